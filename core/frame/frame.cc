@@ -1,0 +1,55 @@
+#include "core/frame/frame.h"
+
+#include "core/problem/limits.h"
+
+namespace pipewave {
+namespace {
+
+constexpr uint32_t kMagic = 0x31465750;  // "PWF1"
+
+}  // namespace
+
+ByteWriter StartFrame(const FrameHeader& header) {
+  ByteWriter writer;
+  writer.Put(kMagic);
+  writer.Put(static_cast<uint8_t>(header.kind));
+  writer.Put(header.time);
+  writer.Put(header.domain.start);
+  writer.Put(header.domain.period);
+  writer.Put(header.domain.periods);
+  writer.Put(static_cast<uint8_t>(header.domain.left));
+  writer.Put(static_cast<uint8_t>(header.domain.right));
+  writer.Put(header.background);
+  writer.Put(header.cells_per_period);
+  writer.PutText(header.processor);
+  return writer;
+}
+
+Result<FrameHeader> ReadFrameHeader(ByteReader& reader) {
+  const auto magic = reader.Get<uint32_t>();
+  FrameHeader header{};
+  header.kind = static_cast<FrameKind>(reader.Get<uint8_t>());
+  header.time = reader.Get<double>();
+  header.domain.start = reader.Get<double>();
+  header.domain.period = reader.Get<double>();
+  header.domain.periods = reader.Get<int64_t>();
+  header.domain.left = static_cast<Boundary>(reader.Get<uint8_t>());
+  header.domain.right = static_cast<Boundary>(reader.Get<uint8_t>());
+  header.background = reader.Get<double>();
+  header.cells_per_period = reader.Get<int64_t>();
+  header.processor = reader.GetText();
+  const bool sane = header.domain.period > 0 && header.domain.periods > 0 &&
+                    header.domain.periods <= kMostPeriods && header.cells_per_period > 0 &&
+                    header.cells_per_period <= kMostCellsPerPeriod;
+  if (!reader.ok() || magic != kMagic || !sane) {
+    return Error(Code::kDamaged, "a frame's header cannot be read");
+  }
+  return header;
+}
+
+Result<FrameHeader> ReadFrameHeader(std::string_view frame_bytes) {
+  ByteReader reader(frame_bytes);
+  return ReadFrameHeader(reader);
+}
+
+}  // namespace pipewave

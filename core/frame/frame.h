@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "core/base/bytes.h"
+#include "core/base/status.h"
+#include "core/problem/domain.h"
+
+namespace pipewave {
+
+// The solution at one time. The bytes are a FrameHeader and a body, and need no solver to be read.
+// Users keep them for good: a layout never changes, and a new one gets a new FrameKind.
+struct Frame {
+  double time;
+  std::string bytes;
+};
+
+enum class FrameKind : uint8_t {
+  kCellAverages = 1,
+  kElementPolynomials = 2,
+  kFourierModes = 3,
+  kModulatedModes = 4,  // Fourier modes of slow fields, with their profiles inside a period.
+};
+
+struct FrameHeader {
+  FrameKind kind;
+  double time;
+  Domain domain;
+  double background;         // Density of the gas at rest.
+  int64_t cells_per_period;  // The solver's own resolution, rounded up.
+  std::string processor;     // See ProcessorKind.
+};
+
+// A writer that holds the header, for the body to follow.
+ByteWriter StartFrame(const FrameHeader& header);
+
+// Leaves `reader` at the body. Fails with kDamaged.
+Result<FrameHeader> ReadFrameHeader(ByteReader& reader);
+Result<FrameHeader> ReadFrameHeader(std::string_view frame_bytes);
+
+// Consecutive cells of an even grid that starts with the domain. They lie within the domain.
+struct CellRange {
+  int64_t cells_per_period;
+  int64_t first;
+  int64_t count;
+};
+
+// Each kind of frame has one such function. It fills both spans, of `range.count` values, with
+// exact averages over x; a cell's value does not depend on which other cells are asked for.
+// Fails with kDamaged if the body does not fit the header.
+using FrameAverager = Status(const FrameHeader& header, ByteReader& body, const CellRange& range,
+                             std::span<double> density, std::span<double> mass_flux);
+
+}  // namespace pipewave

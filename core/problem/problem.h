@@ -1,0 +1,34 @@
+#pragma once
+
+#include "core/base/status.h"
+#include "core/problem/domain.h"
+#include "core/problem/gas.h"
+#include "core/problem/initial_state.h"
+#include "core/problem/profile.h"
+#include "core/problem/spec.h"
+
+namespace pipewave {
+
+// The gas in its pipe: all that coefficients and dispersion depend on.
+struct Medium {
+  Gas gas;
+  Profile pipe;
+  double period;
+};
+
+// Checks and reads only `spec.gas` and `spec.pipe`, which need not be canonical.
+Result<Medium> MakeMedium(const Spec& spec);
+
+// A checked problem, ready for any solver. Immutable and safe to copy.
+struct Problem {
+  Spec spec;  // Canonical.
+  Gas gas;
+  Profile pipe;
+  Domain domain;
+  InitialState initial;
+};
+
+// Does the checks that need numerical work, such as sampling formulas.
+Result<Problem> MakeProblem(const Spec& canonical);
+
+}  // namespace pipewave

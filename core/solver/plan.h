@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+
+#include "core/base/status.h"
+#include "core/problem/spec.h"
+#include "core/solver/solver.h"
+
+namespace pipewave {
+
+// What a run will take. Sizes are doubles, since a request may ask for more than fits an integer.
+struct Cost {
+  double cells;         // Cells, nodes or grid points.
+  double memory_bytes;  // Peak, with one frame and one checkpoint in hand.
+  double frame_bytes;   // Of one frame, at most about.
+  double time_step;     // Typical.
+  int useful_threads;   // More than this would not help.
+  // Seconds on one core from time zero to `time`, within a factor of two or three.
+  std::function<double(double time)> seconds_until;
+};
+
+// A checked problem with its numerical settings chosen. Making one allocates no grid, so a request
+// that is too large can be refused from its cost.
+struct Plan {
+  // All numerical settings in force, by dotted key.
+  std::map<std::string, double> settings;
+  Cost cost;
+  Domain domain;
+  int64_t own_cells_per_period;  // As in its frames' headers.
+
+  // Settings that were left to the solver are meant for runs up to this time; infinite if the user
+  // chose them.
+  double trusted_until;
+
+  // The same problem on a finer grid. The distance between the two results, times `error_factor`,
+  // estimates this one's numerical error.
+  Spec finer_twin;
+  double error_factor;
+
+  // Makes a solver at time zero. May fail with kInvalid where the initial state does.
+  std::function<Result<std::unique_ptr<Solver>>()> start;
+};
+
+}  // namespace pipewave

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string_view>
+
+#include "core/base/status.h"
+#include "core/problem/problem.h"
+#include "core/problem/spec.h"
+#include "core/solver/plan.h"
+
+namespace pipewave {
+
+// How one way of solving plugs in. core/solver/factory.cc lists them all.
+struct Scheme {
+  std::string_view name;  // "direct/" + direct.scheme, or "homogenized/order" + homogenized.order
+  // Part of the key. Raise it with any change to the scheme's numbers, warnings or checkpoints.
+  int numerics_version;
+  // Given a spec that is canonical but for the chosen model's table, checks that table and fills
+  // in its constant defaults. Settings left for the solver to choose stay absent. Does no
+  // numerical work.
+  Status (*canonicalize)(Spec& spec);
+  Result<Plan> (*plan)(const Problem& problem);
+};
+
+}  // namespace pipewave
