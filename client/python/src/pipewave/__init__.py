@@ -1,0 +1,1 @@
+"""Client for pipewave, a simulation service for gas waves in periodic pipes."""
