@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/base/status.h"
+#include "core/problem/table/layout.h"
+
+namespace pipewave::table {
+
+// Columns of equal length in the order of their quantities, with rows as they were given.
+struct Numbers {
+  std::vector<std::string_view> names;
+  std::vector<std::vector<double>> columns;
+  // What a message calls each row.
+  std::vector<size_t> lines;
+};
+
+// Reads the numbers in a saved table, and says in `remark` how it understood the file.
+Result<Numbers> ReadFile(std::string_view bytes, const std::vector<Quantity>& quantities,
+                         std::string& remark);
+
+}  // namespace pipewave::table
