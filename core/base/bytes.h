@@ -34,10 +34,32 @@ class ByteWriter {
   }
   void PutText(std::string_view text) { PutArray(std::span<const char>(text)); }
 
+  // Spares large arrays from being moved as the bytes grow.
+  void MakeRoom(size_t more_bytes) { bytes_.reserve(bytes_.size() + more_bytes); }
+
   std::string Take() && { return std::move(bytes_); }
 
  private:
   std::string bytes_;
+};
+
+// Doubles that stay where they lie in stored bytes, which need not be aligned.
+class StoredDoubles {
+ public:
+  explicit StoredDoubles(std::string_view bytes) : bytes_(bytes) {}
+
+  size_t size() const { return bytes_.size() / sizeof(double); }
+  double operator[](size_t index) const {
+    double value = 0;
+    std::memcpy(&value, bytes_.data() + index * sizeof value, sizeof value);
+    return value;
+  }
+  void CopyTo(size_t first, std::span<double> values) const {
+    std::memcpy(values.data(), bytes_.data() + first * sizeof(double), values.size_bytes());
+  }
+
+ private:
+  std::string_view bytes_;
 };
 
 // Reads what ByteWriter wrote. Reading past the end gives zeros and empty arrays and clears ok(),
@@ -60,6 +82,8 @@ class ByteReader {
     if (!taken.empty()) std::memcpy(values.data(), taken.data(), taken.size());
     return values;
   }
+  // As GetArray<double>, without the copy.
+  StoredDoubles GetDoubles() { return StoredDoubles(Take(Get<uint64_t>(), sizeof(double))); }
   std::string GetText() { return std::string(Take(Get<uint64_t>(), 1)); }
 
   bool ok() const { return ok_; }

@@ -50,7 +50,7 @@ Status CheckRange(std::string_view field, std::optional<int64_t> value, int64_t 
 
 Status CheckChoice(std::string_view field, const std::optional<std::string>& value,
                    const std::vector<std::string_view>& choices) {
-  if (!value || std::ranges::find(choices, *value) != choices.end()) return {};
+  if (!value || std::find(choices.begin(), choices.end(), *value) != choices.end()) return {};
   std::string listed;
   for (const std::string_view choice : choices) {
     listed += (listed.empty() ? "" : ", ") + Quoted(choice);

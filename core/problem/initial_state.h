@@ -44,6 +44,8 @@ class InitialState {
   // Width of a Gaussian of that amplitude with the same steepest slope, jumps apart; at most the
   // domain's length.
   double width() const { return width_; }
+  // Distance from the first to the last place where the state is not still and even.
+  double disturbed_length() const { return disturbed_length_; }
 
  private:
   InitialState() = default;
@@ -57,6 +59,7 @@ class InitialState {
   double max_mass_flux_ = 0;
   double amplitude_ = 0;
   double width_ = 0;
+  double disturbed_length_ = 0;
 };
 
 }  // namespace pipewave

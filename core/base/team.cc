@@ -1,0 +1,80 @@
+#include "core/base/team.h"
+
+#include <chrono>
+
+#include "core/base/processor.h"
+
+namespace pipewave {
+namespace {
+
+// Waking a sleeping thread takes longer than the usual gap between rounds.
+template <typename Predicate>
+void SpinBriefly(const Predicate& done) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::microseconds(200);
+  while (!done() && std::chrono::steady_clock::now() < deadline) {
+  }
+}
+
+}  // namespace
+
+void Team::Resize(int size) {
+  if (size == this->size()) return;
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  round_opened_.notify_all();
+  for (std::thread& helper : helpers_) helper.join();
+  helpers_.clear();
+  stopping_ = false;
+  for (int member = 1; member < size; ++member) {
+    helpers_.emplace_back(&Team::Help, this, member, round_.load());
+  }
+}
+
+void Team::ForEach(int64_t count, const Task& task) {
+  if (helpers_.empty() || count < 2) {
+    for (int64_t index = 0; index < count; ++index) task(index, 0);
+    return;
+  }
+  {
+    const std::lock_guard lock(mutex_);
+    task_ = &task;
+    count_ = count;
+    next_index_ = 0;
+    ++round_;
+  }
+  round_opened_.notify_all();
+  Work(0);
+  const auto all_left = [this] { return working_helpers_ == 0; };
+  SpinBriefly(all_left);
+  std::unique_lock lock(mutex_);
+  helpers_left_.wait(lock, all_left);
+  task_ = nullptr;
+}
+
+void Team::Help(int member, uint64_t last_round) {
+  const FlushDenormals flush;
+  while (true) {
+    SpinBriefly([&] { return round_ != last_round; });
+    std::unique_lock lock(mutex_);
+    round_opened_.wait(lock, [&] { return stopping_ || round_ != last_round; });
+    if (stopping_) return;
+    last_round = round_;
+    // A helper that comes late finds the round closed, so nobody waits for it.
+    if (task_ == nullptr) continue;
+    ++working_helpers_;
+    lock.unlock();
+    Work(member);
+    lock.lock();
+    if (--working_helpers_ == 0) helpers_left_.notify_one();
+  }
+}
+
+void Team::Work(int member) {
+  for (int64_t index = next_index_++; index < count_; index = next_index_++) {
+    (*task_)(index, member);
+  }
+}
+
+}  // namespace pipewave

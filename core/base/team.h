@@ -1,0 +1,50 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <cstdint>
+#include <functional>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace pipewave {
+
+// Threads that share out independent tasks. Only its owner's thread may call it.
+class Team {
+ public:
+  // `member` is below size(); one member runs one task at a time.
+  using Task = std::function<void(int64_t index, int member)>;
+
+  Team() = default;
+  ~Team() { Resize(1); }
+  Team(const Team&) = delete;
+  Team& operator=(const Team&) = delete;
+
+  // The caller counts as one member.
+  void Resize(int size);
+  int size() const { return static_cast<int>(helpers_.size()) + 1; }
+
+  // Runs the task for every index below `count`, and returns when all are done.
+  // Helpers flush denormals, as the solver's own thread does.
+  void ForEach(int64_t count, const Task& task);
+
+ private:
+  void Help(int member, uint64_t last_round);
+  void Work(int member);
+
+  std::vector<std::thread> helpers_;
+  std::atomic<int64_t> next_index_ = 0;
+
+  std::mutex mutex_;
+  std::condition_variable round_opened_;
+  std::condition_variable helpers_left_;
+  // Changed only under the mutex. The atomics may be read without it while spinning.
+  std::atomic<uint64_t> round_ = 0;
+  std::atomic<int> working_helpers_ = 0;
+  const Task* task_ = nullptr;  // Null between rounds.
+  int64_t count_ = 0;
+  bool stopping_ = false;
+};
+
+}  // namespace pipewave

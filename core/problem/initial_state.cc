@@ -1,0 +1,187 @@
+#include "core/problem/initial_state.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <memory>
+#include <numbers>
+
+#include "core/problem/checks.h"
+#include "core/problem/formula.h"
+#include "core/problem/polyline.h"
+
+namespace pipewave {
+namespace {
+
+using StateFunction = std::function<FlowState(double)>;
+
+struct Shape {
+  StateFunction state;
+  std::vector<Piece> pieces;
+};
+
+// The mass flux of a long sound wave, for each unit of its density.
+double FluxPerDensity(const Gas& gas, const Profile& pipe) {
+  return gas.background_sound_speed() * std::sqrt(pipe.mean_area() / pipe.mean_inverse_area());
+}
+
+Status CheckState(FlowState state, double x) {
+  if (!CheckPositive("", state.density).ok()) {
+    return Error(Code::kInvalid,
+                 "initial.formula.density = {:.6g} at x = {:.6g}: must be finite and above 0",
+                 state.density, x);
+  }
+  if (!CheckFinite("", state.mass_flux).ok()) {
+    return Error(Code::kInvalid, "initial.formula.mass_flux = {:.6g} at x = {:.6g}: must be finite",
+                 state.mass_flux, x);
+  }
+  return {};
+}
+
+// Cuts the domain at `places`, which never fall; a repeated one is a jump.
+std::vector<Piece> CutAt(const std::vector<double>& places, const Domain& domain) {
+  std::vector<Piece> pieces = {{domain.start, domain.end(), false}};
+  for (const double place : places) {
+    if (place <= domain.start || place >= domain.end()) continue;
+    if (place == pieces.back().start) {
+      pieces.back().starts_with_jump = true;
+    } else {
+      pieces.back().end = place;
+      pieces.push_back({place, domain.end(), false});
+    }
+  }
+  return pieces;
+}
+
+Shape GaussianShape(const GaussianSpec& pulse, const Gas& gas, const Domain& domain) {
+  const double width = *pulse.width;
+  const double center = *pulse.center;
+  std::vector<double> places;
+  for (int widths = -7; widths <= 7; ++widths) places.push_back(center + widths * width);
+  return {[=, amplitude = *pulse.amplitude, background = gas.background](double x) {
+            const double distance = (x - center) / width;
+            return FlowState{background + amplitude * std::exp(-distance * distance), 0};
+          },
+          CutAt(places, domain)};
+}
+
+Shape TableShape(const InitialTableSpec& table, const Domain& domain) {
+  return {[rows = std::make_shared<InitialTableSpec>(table)](double x) {
+            return FlowState{Interpolate(rows->x, rows->density, x),
+                             Interpolate(rows->x, rows->mass_flux, x)};
+          },
+          CutAt(table.x, domain)};
+}
+
+Result<Shape> FormulaShape(const InitialFormulaSpec& formulas, double flux_per_density,
+                           const Domain& domain) {
+  PW_ASSIGN_OR_RETURN(const Formula density,
+                      Formula::Parse("initial.formula.density", *formulas.density, "x"));
+  PW_ASSIGN_OR_RETURN(const Formula mass_flux,
+                      Formula::Parse("initial.formula.mass_flux", *formulas.mass_flux, "x"));
+  const StateFunction state = [=](double x) { return FlowState{density(x), mass_flux(x)}; };
+
+  Status refusal;
+  double scale = 0;
+  // An irrational weight keeps the breaks of the two fields from cancelling.
+  const auto blend = [&](double x) {
+    if (!refusal.ok()) return 0.0;
+    const FlowState flow = state(x);
+    refusal = CheckState(flow, x);
+    const double flux = std::numbers::inv_sqrt3 * flow.mass_flux / flux_per_density;
+    scale = std::max(scale, flow.density + std::abs(flux));
+    return flow.density + flux;
+  };
+  const int panels = static_cast<int>(std::clamp<int64_t>(2 * domain.periods, 256, 8192));
+  for (int i = 0; i < 4 * panels; ++i) blend(domain.start + domain.length() * i / (4 * panels));
+  constexpr size_t kMostPieces = 50'000;
+  auto pieces = FindPieces(blend, domain.start, domain.end(), panels, scale, kMostPieces);
+  PW_RETURN_IF_ERROR(refusal);
+  if (!pieces) {
+    return Invalid("initial.formula.density", Quoted(*formulas.density),
+                   fmt::format("with its mass_flux, must stay finite and have at most {} smooth "
+                               "pieces in the domain",
+                               kMostPieces));
+  }
+  return Shape{state, std::move(*pieces)};
+}
+
+}  // namespace
+
+Result<InitialState> InitialState::Make(const InitialSpec& initial, const Gas& gas,
+                                        const Profile& pipe, const Domain& domain) {
+  Shape shape;
+  if (initial.gaussian) {
+    if (!(gas.background + *initial.gaussian->amplitude > 0)) {
+      return Invalid(
+          "initial.gaussian.amplitude", *initial.gaussian->amplitude,
+          fmt::format("must be above {}, so that the density stays above 0", -gas.background));
+    }
+    shape = GaussianShape(*initial.gaussian, gas, domain);
+  } else if (initial.table) {
+    shape = TableShape(*initial.table, domain);
+  } else {
+    PW_ASSIGN_OR_RETURN(shape, FormulaShape(*initial.formula, FluxPerDensity(gas, pipe), domain));
+  }
+  InitialState state;
+  state.state_ = std::move(shape.state);
+  state.pieces_ = std::move(shape.pieces);
+  PW_RETURN_IF_ERROR(state.Survey(gas, pipe, domain));
+  if (initial.gaussian && state.amplitude_ > 0) {
+    state.width_ = std::min(*initial.gaussian->width, domain.length());
+  }
+  return state;
+}
+
+Result<FlowState> InitialState::CheckedAt(double x) const {
+  const FlowState state = At(x);
+  PW_RETURN_IF_ERROR(CheckState(state, x));
+  return state;
+}
+
+Status InitialState::Survey(const Gas& gas, const Profile& pipe, const Domain& domain) {
+  const double flux_per_density = FluxPerDensity(gas, pipe);
+  const auto change = [&](FlowState a, FlowState b) {
+    return std::max(std::abs(a.density - b.density),
+                    std::abs(a.mass_flux - b.mass_flux) / flux_per_density);
+  };
+  const int intervals = static_cast<int>(std::clamp<size_t>(500'000 / pieces_.size(), 1, 64));
+  const double edge_inset = EdgeInset(domain.start, domain.end());
+  min_density_ = std::numeric_limits<double>::infinity();
+  double steepest = 0;
+  double first_disturbed = domain.end();
+  double last_disturbed = domain.start;
+  const FlowState at_start = At(domain.start + edge_inset);
+  FlowState previous = at_start;
+  for (Piece& piece : pieces_) {
+    const double inset = std::min(edge_inset, (piece.end - piece.start) / 4);
+    const double spacing = (piece.end - piece.start - 2 * inset) / intervals;
+    for (int i = 0; i <= intervals; ++i) {
+      const double x = piece.start + inset + i * spacing;
+      PW_ASSIGN_OR_RETURN(const FlowState state, CheckedAt(x));
+      min_density_ = std::min(min_density_, state.density);
+      max_density_ = std::max(max_density_, state.density);
+      max_mass_flux_ = std::max(max_mass_flux_, std::abs(state.mass_flux));
+      const double difference = change(state, previous);
+      if (i > 0) steepest = std::max(steepest, difference / spacing);
+      // A table may repeat a row without stepping.
+      if (i == 0 && difference <= 1e-12 * state.density) piece.starts_with_jump = false;
+      if (difference + std::abs(state.mass_flux) / flux_per_density > 1e-12 * state.density) {
+        first_disturbed = std::min(first_disturbed, x);
+        last_disturbed = x;
+      }
+      previous = state;
+    }
+    has_jumps_ = has_jumps_ || piece.starts_with_jump;
+  }
+  amplitude_ = std::max(max_density_ - min_density_, max_mass_flux_ / flux_per_density);
+  if (domain.periodic() && change(at_start, previous) > 1e-4 * amplitude_) has_jumps_ = true;
+  const double gaussian_slope = std::sqrt(2 / std::numbers::e);
+  width_ = steepest > 0 && amplitude_ > 0
+               ? std::min(gaussian_slope * amplitude_ / steepest, domain.length())
+               : domain.length();
+  disturbed_length_ = std::max(0.0, last_disturbed - first_disturbed);
+  return {};
+}
+
+}  // namespace pipewave
