@@ -56,7 +56,8 @@ class Solver {
   void MoveClock(double time, int64_t steps_taken);
 
  private:
-  // Where the next whole step will end; it may end earlier. Must not change the state.
+  // Exactly where the next whole step will end. A step that proves too long must cover the same
+  // interval in parts: ending early would make a frame depend on which checkpoint it came from.
   virtual double NextStepEnd() const = 0;
   virtual Status Step() = 0;
   // For time() <= time < NextStepEnd().

@@ -1,0 +1,49 @@
+#include "core/analysis/outline.h"
+
+#include <cmath>
+
+#include "core/problem/canonical.h"
+#include "core/problem/checks.h"
+#include "core/problem/domain.h"
+#include "core/problem/limits.h"
+#include "core/problem/profile.h"
+
+namespace pipewave {
+
+Result<Outline> OutlinePipe(const Spec& spec, int64_t cells_per_period) {
+  PW_RETURN_IF_ERROR(CheckRange("cells_per_period", cells_per_period, 0, kMostCellsPerPeriod));
+  PW_RETURN_IF_ERROR(CheckFinite("domain.start", spec.domain.start));
+  std::vector<std::string> notes;
+  PW_ASSIGN_OR_RETURN(const PipeSpec canonical, CanonicalPipe(spec.pipe, notes));
+  PW_ASSIGN_OR_RETURN(const Profile pipe, Profile::Make(canonical));
+  Outline outline{.period = *canonical.period};
+
+  constexpr double kPointsPerPeriod = 200;
+  // Thinning a very long table keeps the answer within one message.
+  const size_t stride = pipe.pieces().size() / 50'000 + 1;
+  for (size_t index = 0; index < pipe.pieces().size(); index += stride) {
+    const Piece& piece = pipe.pieces()[index];
+    const double length = piece.end - piece.start;
+    const int intervals = static_cast<int>(std::ceil(kPointsPerPeriod * length));
+    for (int i = index == 0 || piece.starts_with_jump ? 0 : 1; i <= intervals; ++i) {
+      const double y = i == intervals ? piece.end : piece.start + length * i / intervals;
+      outline.x.push_back(y * outline.period);
+      outline.area.push_back(pipe.AreaWithin(piece, y));
+    }
+  }
+
+  const double phase = Domain{spec.domain.start.value_or(0), outline.period}.phase();
+  const auto edge = [&](int64_t cell) {
+    return phase + static_cast<double>(cell) / static_cast<double>(cells_per_period);
+  };
+  for (int64_t cell = 0; cell < cells_per_period; ++cell) {
+    // Summing departures from one value keeps a flat stretch exact.
+    const double base = pipe.Area((edge(cell) + edge(cell + 1)) / 2);
+    const auto departure = [base](double, double area) { return area - base; };
+    outline.cell_areas.push_back(base + pipe.Integrate(edge(cell), edge(cell + 1), departure) /
+                                            (edge(cell + 1) - edge(cell)));
+  }
+  return outline;
+}
+
+}  // namespace pipewave

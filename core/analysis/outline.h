@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/base/status.h"
+#include "core/problem/spec.h"
+
+namespace pipewave {
+
+// The shape of a pipe, for drawings and exports.
+struct Outline {
+  double period;
+  // Points along one period from x = 0; a repeated x is a step.
+  std::vector<double> x;
+  std::vector<double> area;
+  // The mean area of each cell in the domain's first period.
+  std::vector<double> cell_areas;
+};
+
+// Reads only `spec.pipe` and, if present, `spec.domain.start`. `cells_per_period` may be 0.
+Result<Outline> OutlinePipe(const Spec& spec, int64_t cells_per_period);
+
+}  // namespace pipewave

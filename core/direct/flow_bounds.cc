@@ -1,0 +1,39 @@
+#include "core/direct/flow_bounds.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace pipewave {
+
+double ExpectedSignalSpeed(const Problem& problem) {
+  const InitialState& initial = problem.initial;
+  const Profile& pipe = problem.pipe;
+  const double sound = problem.gas.SoundSpeed(initial.max_density());
+  // The disturbance splits in two, and its gas is fastest in the throat.
+  const double flux = std::max(initial.max_mass_flux(),
+                               initial.amplitude() / 2 * pipe.mean_area() * LongWaveSpeed(problem));
+  const double velocity = flux / (pipe.min_area() * initial.max_density());
+  const double given = initial.max_mass_flux() / (pipe.mean_area() * initial.max_density());
+  return sound + std::max(given, std::min(velocity, 2 * sound));
+}
+
+double LongWaveSpeed(const Problem& problem) {
+  const double density = std::clamp(problem.gas.background, problem.initial.min_density(),
+                                    problem.initial.max_density());
+  return problem.gas.SoundSpeed(density) /
+         std::sqrt(problem.pipe.mean_area() * problem.pipe.mean_inverse_area());
+}
+
+std::function<double(double)> SpreadingCost(const Problem& problem, double busy_rate,
+                                            double still_share) {
+  const double length = problem.domain.length();
+  const double at_start = problem.initial.disturbed_length() / length;
+  const double growth = 2 * problem.gas.SoundSpeed(problem.initial.max_density()) / length;
+  return [=](double time) {
+    const double spreading = std::clamp((1 - at_start) / growth, 0.0, time);
+    const double moving = spreading * (at_start + growth * spreading / 2) + (time - spreading);
+    return busy_rate * (moving + still_share * (time - moving));
+  };
+}
+
+}  // namespace pipewave

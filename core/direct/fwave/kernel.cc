@@ -1,0 +1,29 @@
+#include "core/direct/fwave/kernel.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/direct/fwave/kernel.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/direct/fwave/kernel-inl.h"
+
+#if HWY_ONCE
+namespace pipewave {
+
+HWY_EXPORT(StepCells);
+
+FwaveMethod::FwaveMethod(const Gas& medium, double typical_density, Limiter chosen_limiter,
+                         Junction chosen_junction)
+    : gas(medium),
+      limiter(chosen_limiter),
+      junction(chosen_junction),
+      sound_speed(
+          PowerFit::Make((gas.gamma - 1) / 2, typical_density, PowerFit::kMostTerms, 2e-16)) {}
+
+FwaveReport FwaveStep(const FwaveMethod& method, const FwaveCells& cells, double dt_over_dx,
+                      double* new_density, double* new_momentum) {
+  return HWY_DYNAMIC_DISPATCH(StepCells)(method, cells, dt_over_dx, new_density, new_momentum);
+}
+
+}  // namespace pipewave
+#endif

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/base/team.h"
+#include "core/direct/fwave/kernel.h"
+#include "core/problem/domain.h"
+
+namespace pipewave {
+
+struct FwaveState {
+  std::vector<double> density;
+  std::vector<double> momentum;
+};
+
+// The first thing that went wrong in a sweep.
+struct FwaveTrouble {
+  int step;
+  int64_t cell;
+  double cfl;  // Above 1 if that is the trouble; otherwise the cell lost its density.
+};
+
+struct FwaveSweep {
+  double speed = 0;  // The largest FwaveReport::speed.
+  bool supersonic = false;
+  std::optional<FwaveTrouble> trouble;
+};
+
+// Takes several steps on one tile of cells at a time, while it is in cache. Each tile carries a
+// margin of its neighbours' cells, so tiles are independent and any thread may take any of them.
+class FwaveTiles {
+ public:
+  static constexpr int kMostSteps = 16;
+  static constexpr int64_t kTileCells = 4096;
+
+  // `areas` are those of the cells in the domain's first period.
+  FwaveTiles(const FwaveMethod& method, const Domain& domain, std::vector<double> areas);
+
+  void UseThreads(int count);
+
+  // One step for each value of dt / dx. `to` must have the size of `from`, and holds nothing
+  // useful if there was trouble.
+  FwaveSweep Advance(const FwaveState& from, std::span<const double> ratios, FwaveState& to);
+
+  const FwaveMethod& method() const { return method_; }
+  const std::vector<double>& areas() const { return areas_; }
+
+ private:
+  struct Workspace {
+    std::vector<double> density[2], momentum[2], area, inverse_area;
+  };
+
+  FwaveSweep AdvanceTile(int64_t tile, const FwaveState& from, std::span<const double> ratios,
+                         FwaveState& to, Workspace& work) const;
+
+  FwaveMethod method_;
+  Domain domain_;
+  int64_t cells_;
+  std::vector<double> areas_;
+  // The areas repeated for long enough to copy any tile's at once, and their inverses.
+  std::vector<double> tiled_areas_, tiled_inverses_;
+  std::vector<Workspace> workspaces_;
+  std::vector<FwaveSweep> tile_sweeps_;
+  Team team_;
+};
+
+// The largest speed, in the sense of FwaveReport, and the cell that has it.
+std::pair<double, int64_t> FastestCell(const Gas& gas, const FwaveCells& cells);
+
+}  // namespace pipewave

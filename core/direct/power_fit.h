@@ -1,0 +1,24 @@
+#pragma once
+
+#include <array>
+
+namespace pipewave {
+
+// A polynomial that stands in for x^exponent near one x, since the power is most of a kernel's
+// cost. Kernels fall back on exp and log outside its range.
+struct PowerFit {
+  static constexpr int kMostTerms = 14;
+
+  // Fits `terms` coefficients on the widest range round `centre` where the relative error stays
+  // below `tolerance`.
+  static PowerFit Make(double exponent, double centre, int terms, double tolerance);
+
+  double exponent;
+  double centre;
+  double inverse_centre;
+  // The fit is in t = x / centre - 1, and holds for |t| <= reach.
+  double reach;
+  std::array<double, kMostTerms> coefficients;  // By rising power of t.
+};
+
+}  // namespace pipewave
