@@ -1,0 +1,6 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+add_executable(pipewave-bench-solve solve.cc)
+target_link_libraries(pipewave-bench-solve
+  PRIVATE pipewave_test_support CLI11::CLI11 nlohmann_json::nlohmann_json)
