@@ -24,7 +24,6 @@ bool MayBeOneNumber(std::string_view left, std::string_view right) {
 
 // Two ditto marks, say, can enclose the rows between them.
 bool SwallowsRows(std::string_view cell, char separator) {
-  if (cell.find('\n') == std::string_view::npos) return false;
   RowReader reader(cell, separator);
   size_t numbers = 0;
   while (const std::optional<Row> row = reader.Next()) numbers += row->CountNumbers();
@@ -101,7 +100,7 @@ Status CheckCells(const Row& row, const Layout& layout) {
     }
     return RowError(row.line, "{} = {}: must be a finite number", column.name, Quoted(cell));
   }
-  for (const std::string_view cell : row.cells) {
+  for (const std::string_view cell : row.multiline_cells) {
     if (SwallowsRows(cell, layout.separator)) {
       return RowError(row.line, "a quotation mark opens here and closes only in a later row");
     }

@@ -61,6 +61,7 @@ Row RowReader::ReadRow() {
     const bool at_end = position_ == text_.size() || text_[position_] == '\n';
     if (separator_ == ' ' && (at_end || (!row.cells.empty() && text_[position_] == '#'))) break;
     const std::optional<std::string_view> quoted = ReadQuotedCell(row.comment);
+    if (quoted && quoted->find('\n') != kNone) row.multiline_cells.push_back(*quoted);
     row.cells.push_back(Trimmed(quoted ? *quoted : ReadPlainCell()));
     if (position_ == text_.size() || text_[position_] == '\n') break;
     if (row.cells.size() == kMostColumns) break;

@@ -23,6 +23,8 @@ struct Row {
   // It began with #, % or //. The cells are those that follow this mark.
   bool comment = false;
   std::vector<std::string_view> cells;
+  // The quoted cells that hold a line break, untrimmed.
+  std::vector<std::string_view> multiline_cells;
 
   // Empty beyond the last cell.
   std::string_view cell(size_t column) const { return column < cells.size() ? cells[column] : ""; }
