@@ -1,0 +1,124 @@
+"""Asks the server for its analyses, and puts the answers in xarray's and pandas' types."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from pipewave._connection import Connection
+from pipewave._errors import warn_about_result
+from pipewave._fields import number_list, to_toml
+from pipewave._job import Job, own_jobs, submit
+from pipewave._results import Window, make_view
+from pipewave._spec import overridden
+from pipewave.v1 import analysis_pb2 as messages
+from pipewave.v1.jobs_pb2 import EstimateRequest
+from pipewave.v1.results_pb2 import ResultRequest, Source
+from pipewave.v1.spec_pb2 import Spec
+
+
+def _run_all(connection: Connection, specs: Sequence[Spec], progress: bool | None) -> list[Job]:
+    # None is queued unless all can be.
+    for spec in specs[1:]:
+        connection.call("EstimateCost", EstimateRequest(spec=spec))
+    with own_jobs(connection) as jobs:
+        jobs.extend(submit(connection, spec) for spec in specs)
+        for job in jobs:
+            job._succeed(progress)
+    return jobs
+
+
+def _distances(connection: Connection, reference: Job, other: Job, cells: int | None) -> Any:
+    request = messages.CompareRequest(
+        reference=Source(job=reference.id), other=Source(job=other.id), cells_per_period=cells
+    )
+    return connection.call("CompareResults", request)
+
+
+def coefficients(connection: Connection, spec: Spec) -> dict[str, Any]:
+    answer = connection.call("GetCoefficients", messages.CoefficientsRequest(spec=spec))
+    values = {entry.name: entry.value for entry in answer.coefficients}
+    if answer.laws:
+        values["order5"] = {
+            law.field: {"mu": law.mu, "nu": law.nu, "flux": {t.name: t.value for t in law.flux}}
+            for law in answer.laws
+        }
+    return values
+
+
+def dispersion(connection: Connection, spec: Spec, k: Any) -> xr.Dataset:
+    request = messages.DispersionRequest(spec=spec, k=None if k is None else number_list("k", k))
+    answer = connection.call("GetDispersion", request)
+    curves = {name: list(getattr(answer, name)) for name in ("exact", "kdv", "bbm", "order5")}
+    gap = ("band_gap_start", "band_gap_end")
+    return xr.Dataset(
+        {name: ("k", curve) for name, curve in curves.items() if curve},
+        {"k": list(answer.k)},
+        {name: getattr(answer, name) for name in gap if answer.HasField(name)},
+    )
+
+
+def pipe(connection: Connection, spec: Spec) -> xr.Dataset:
+    answer = connection.call("GetPipe", messages.PipeRequest(spec=spec))
+    area = {"area": ("x", list(answer.area))}
+    return xr.Dataset(area, {"x": list(answer.x)}, {"period": answer.period})
+
+
+def compare(
+    connection: Connection,
+    spec: Spec,
+    orders: Sequence[int] | None,
+    window: Window | None,
+    cells_per_period: int,
+    progress: bool | None,
+) -> xr.Dataset:
+    cells = make_view(window, cells_per_period).cells_per_period or 1
+    specs = {"direct": overridden(spec, {"model": "direct"})}
+    if orders is None:
+        orders = [spec.homogenized.order if spec.homogenized.HasField("order") else 3]
+    for order in number_list("orders", orders):
+        model = overridden(spec, {"model": "homogenized", "homogenized.order": order})
+        if order != 3 and len(orders) > 1:
+            model.homogenized.ClearField("coefficients")  # They belong to order 3.
+        specs[f"order{order:g}"] = model
+    jobs = _run_all(connection, list(specs.values()), progress)
+
+    sides = []
+    for job in jobs:
+        side = job.result(window=window, cells_per_period=cells)
+        spent = connection.call("GetResult", ResultRequest(key=job.key))
+        facts = {name: side.attrs[name] for name in ("key", "solver", "cache", "warnings")}
+        facts |= {"steps": spent.steps, "solve_seconds": spent.solve_seconds}
+        errors = list(_distances(connection, jobs[0], job, cells).errors)
+        sides.append(side.assign(error=("time", errors), **facts))
+    both = xr.concat(sides, "model", coords="minimal", compat="override", join="exact")
+    both.attrs = {"spec": to_toml(spec), "cells_per_period": cells}
+    return both.assign_coords(model=list(specs))
+
+
+def converge(
+    connection: Connection, spec: Spec, cells_per_period: int, progress: bool | None
+) -> xr.Dataset:
+    cells = make_view(None, cells_per_period).cells_per_period or 1
+    refined = connection.call("RefineSpec", messages.RefineRequest(spec=spec))
+    job, twin = _run_all(connection, [spec, refined.twin], progress)
+    warn_about_result(job.status().warnings)
+    answer = _distances(connection, twin, job, cells)
+    return xr.Dataset(
+        {"error": ("time", [refined.error_factor * error for error in answer.errors])},
+        {"time": list(answer.times)},
+        {"key": job.key, "twin_key": twin.key, "twin_spec": to_toml(refined.twin)},
+    )
+
+
+def waves(connection: Connection, spec: Spec, progress: bool | None) -> pd.DataFrame:
+    (job,) = _run_all(connection, [spec], progress)
+    warn_about_result(job.status().warnings)
+    answer = connection.call("FindWaves", messages.WavesRequest(source=Source(job=job.id)))
+    rows = [
+        (frame.time, wave.place, wave.height, wave.width, wave.speed)
+        for frame in answer.frames
+        for wave in frame.waves
+    ]
+    return pd.DataFrame(rows, columns=["time", "place", "height", "width", "speed"], dtype=float)

@@ -1,0 +1,246 @@
+"""The client's public calls."""
+
+import os
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from typing import Any, Self
+
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from pipewave import _analyses, _sweep
+from pipewave._connection import Connection
+from pipewave._endpoint import choose_endpoint
+from pipewave._errors import BadInput, NotFound, warn_about_result
+from pipewave._fields import number_list, text
+from pipewave._job import Estimate, Job, own_jobs, submit
+from pipewave._results import Window, make_view, read_dataset, read_frames, remarks
+from pipewave._spec import Overrides, SpecLike, load_spec
+from pipewave.v1.jobs_pb2 import EstimateRequest, JobRequest
+from pipewave.v1.results_pb2 import LookupRequest, ResultRequest, Source, View
+
+
+def connect(
+    address: str | None = None,
+    *,
+    token: str | None = None,
+    ca: str | os.PathLike[str] | None = None,
+    retry_seconds: float | None = None,
+) -> "Client":
+    """A client of one server. The connection is made at the first call.
+
+    The server is `address` (HOST:PORT, unix:PATH or "local"), else PIPEWAVE_SERVER, else the one
+    saved by `pipewave login`, else your own, which is started as needed. `token` and `ca` (the file
+    of the certificate to trust) default to PIPEWAVE_TOKEN and PIPEWAVE_CA, then to the login's.
+    `retry_seconds` (PIPEWAVE_RETRY_SECONDS) is how long to keep trying a server that is away: by
+    default a minute once it has answered, and two seconds until then.
+    """
+    given = os.environ.get("PIPEWAVE_RETRY_SECONDS") if retry_seconds is None else retry_seconds
+    try:
+        patience = None if given is None or given == "" else float(given)
+    except (TypeError, ValueError):
+        patience = -1
+    if patience is not None and not patience >= 0:
+        raise BadInput(f"retry_seconds = {given!r}: must be a number, 0 or more")
+    return Client(Connection(choose_endpoint(address, token, ca), patience))
+
+
+class Client:
+    """Made by connect(). Threads may share one, and it may be passed to other processes.
+
+    `spec` is a preset's name, a file's path or a dict, and `overrides` changes it by dotted keys.
+    `window` = (start, end) and `cells_per_period` choose the cells, which hold exact averages; by
+    default they cover the domain at the solver's own resolution. `progress` forces the bar on or
+    off. Ctrl-C cancels the jobs that the interrupted call made, and keeps their saved work.
+    """
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def __repr__(self) -> str:
+        return f"<pipewave.Client of {self.address}>"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Lets go of the connection. Jobs go on, and a later call connects again."""
+        self._connection.close()
+
+    @property
+    def address(self) -> str:
+        return self._connection.endpoint.address
+
+    def run(
+        self,
+        spec: SpecLike,
+        overrides: Overrides | None = None,
+        *,
+        window: Window | None = None,
+        cells_per_period: int | None = None,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Computes what is not cached, and gives `density` and `mass_flux` over `time` and `x`."""
+        make_view(window, cells_per_period)
+        with own_jobs(self._connection) as jobs:
+            jobs.append(self.submit(spec, overrides))
+            return jobs[0].result(
+                window=window, cells_per_period=cells_per_period, progress=progress
+            )
+
+    def stream(
+        self,
+        spec: SpecLike,
+        overrides: Overrides | None = None,
+        *,
+        window: Window | None = None,
+        cells_per_period: int | None = None,
+    ) -> Generator[xr.Dataset, None, None]:
+        """As run(), but gives one frame at a time. Leaving the loop early cancels the job."""
+        view = make_view(window, cells_per_period)
+        message = load_spec(spec, overrides)
+
+        def frames() -> Generator[xr.Dataset, None, None]:
+            with own_jobs(self._connection) as jobs:
+                jobs.append(submit(self._connection, message))
+                yield from jobs[0]._stream(view)
+
+        return frames()
+
+    def submit(
+        self, spec: SpecLike, overrides: Overrides | None = None, *, request_id: str | None = None
+    ) -> Job:
+        """Queues a job and returns. Your submissions with one `request_id` give one job."""
+        if request_id is not None:
+            text("request_id", request_id)
+        return submit(self._connection, load_spec(spec, overrides), request_id)
+
+    def job(self, id: str) -> Job:
+        """A job that was submitted earlier, from any client."""
+        request = JobRequest(job=text("id", id))
+        return Job(self._connection, self._connection.call("GetJob", request))
+
+    def estimate(self, spec: SpecLike, overrides: Overrides | None = None) -> Estimate:
+        """Checks a spec, and gives its key and expected cost. Queues nothing."""
+        request = EstimateRequest(spec=load_spec(spec, overrides))
+        answer = self._connection.call("EstimateCost", request)
+        return Estimate._read(answer.key, answer.estimate)
+
+    def lookup(
+        self,
+        spec: SpecLike,
+        overrides: Overrides | None = None,
+        *,
+        window: Window | None = None,
+        cells_per_period: int | None = None,
+    ) -> xr.Dataset | None:
+        """As run(), but never computes: None unless every frame is in the cache."""
+        view = make_view(window, cells_per_period)
+        answer = self._connection.call("Lookup", LookupRequest(spec=load_spec(spec, overrides)))
+        if not answer.found:
+            return None
+        try:
+            return self._stored(answer.key, answer.times, view, answer.warnings, answer.notes)
+        except NotFound:
+            return None  # Evicted, or found damaged, since the look-up.
+
+    def fetch(
+        self,
+        key: str,
+        *,
+        times: ArrayLike | None = None,
+        window: Window | None = None,
+        cells_per_period: int | None = None,
+    ) -> xr.Dataset:
+        """The frames that are stored under a key: all, or those at `times`."""
+        view = make_view(window, cells_per_period)
+        result = self._connection.call("GetResult", ResultRequest(key=text("key", key)))
+        stored = result.spec.output.times
+        wanted = stored if times is None else sorted(set(number_list("times", times)))
+        warnings = [w for w in result.warnings if w.time <= max(wanted, default=0)]
+        return self._stored(result.key, wanted, view, warnings, [])
+
+    def _stored(
+        self,
+        key: str,
+        times: Sequence[float],
+        view: View,
+        warnings: Iterable[Any],
+        notes: Iterable[str],
+    ) -> xr.Dataset:
+        messages = [warning.message for warning in warnings]
+        frames = read_frames(self._connection, Source(key=key, times=times), view)
+        attributes = {"cache": "hit", "steps": 0, "solve_seconds": 0.0, **remarks(messages, notes)}
+        dataset = read_dataset(self._connection, key, frames, len(times), attributes)
+        if dataset is None:
+            raise NotFound(f"no frame is stored under the key {key}")
+        warn_about_result(messages)
+        return dataset
+
+    def sweep(
+        self,
+        spec: SpecLike,
+        vary: Mapping[str, Iterable[Any]],
+        overrides: Overrides | None = None,
+        *,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
+        """Runs every combination of the values in `vary`, and gives a row for each.
+
+        A point that is refused or fails has its reason in the column `error`, and the others go on.
+        """
+        return _sweep.sweep(self._connection, load_spec(spec), vary, overrides, progress)
+
+    def compare(
+        self,
+        spec: SpecLike,
+        overrides: Overrides | None = None,
+        *,
+        orders: Sequence[int] | None = None,
+        window: Window | None = None,
+        cells_per_period: int = 1,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """The direct model and the homogenized `orders` (default: the spec's), along `model`.
+
+        `error` is each one's distance from the direct model, over the whole domain.
+        """
+        message = load_spec(spec, overrides)
+        return _analyses.compare(
+            self._connection, message, orders, window, cells_per_period, progress
+        )
+
+    def converge(
+        self,
+        spec: SpecLike,
+        overrides: Overrides | None = None,
+        *,
+        cells_per_period: int = 1,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """The numerical `error` at each time, estimated from a finer twin run."""
+        message = load_spec(spec, overrides)
+        return _analyses.converge(self._connection, message, cells_per_period, progress)
+
+    def waves(
+        self, spec: SpecLike, overrides: Overrides | None = None, *, progress: bool | None = None
+    ) -> pd.DataFrame:
+        """A row for each solitary wave in each frame: time, place, height, width and speed."""
+        return _analyses.waves(self._connection, load_spec(spec, overrides), progress)
+
+    def dispersion(
+        self, spec: SpecLike, overrides: Overrides | None = None, *, k: ArrayLike | None = None
+    ) -> xr.Dataset:
+        """Each model's angular frequency over the wavenumber `k`; NaN where none is real."""
+        return _analyses.dispersion(self._connection, load_spec(spec, overrides), k)
+
+    def coefficients(self, spec: SpecLike, overrides: Overrides | None = None) -> dict[str, Any]:
+        """The homogenized model's coefficients by name, for period 1."""
+        return _analyses.coefficients(self._connection, load_spec(spec, overrides))
+
+    def pipe(self, spec: SpecLike, overrides: Overrides | None = None) -> xr.Dataset:
+        """The `area` over one period, as the server read it. A repeated `x` is a step."""
+        return _analyses.pipe(self._connection, load_spec(spec, overrides))

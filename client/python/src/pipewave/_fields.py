@@ -1,0 +1,216 @@
+"""Fills a Spec message from Python values, and writes it as TOML.
+
+Names and types are checked here, against the message's own description. The server checks values.
+"""
+
+import difflib
+import json
+import numbers
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pipewave._errors import BadInput
+from pipewave._text import read_bytes, shown
+from pipewave.v1.spec_pb2 import Spec, TableFile
+
+_LARGEST_WHOLE_NUMBER = 1e15
+
+
+def _dotted(table: str, name: object) -> str:
+    return f"{table}.{name}" if table else str(name)
+
+
+def _wrong(key: str, value: object, rule: str) -> BadInput:
+    return BadInput(f"{key} = {shown(value)}: {rule}")
+
+
+def _is_map(field: Any) -> bool:
+    return field.message_type is not None and field.message_type.GetOptions().map_entry
+
+
+def _has_keys(field: Any) -> bool:
+    return field.message_type is not None and not _is_map(field)
+
+
+def _keys(table: Any) -> list[str]:
+    """Users name a table's file with a path, so the field that carries it is no key."""
+    return [field.name for field in table.fields if field.message_type != TableFile.DESCRIPTOR]
+
+
+def _all_keys(table: Any, path: str) -> Iterator[str]:
+    for name in _keys(table):
+        yield _dotted(path, name)
+        if _has_keys(field := table.fields_by_name[name]):
+            yield from _all_keys(field.message_type, _dotted(path, name))
+
+
+def _find_field(table: Any, path: str, name: object) -> Any:
+    keys = _keys(table)
+    if name in keys:
+        return table.fields_by_name[name]
+    # A key that is spelt right has been put in the wrong table.
+    guesses = [key for key in _all_keys(Spec.DESCRIPTOR, "") if key.split(".")[-1] == name]
+    guesses = [key for key in guesses if key.startswith(path)] or guesses
+    nearest = difflib.get_close_matches(str(name)[:64].lower(), keys, n=1, cutoff=0)[0]
+    raise BadInput(
+        f"unknown key {shown(_dotted(path, name))}; "
+        f"did you mean {' or '.join(guesses) or _dotted(path, nearest)}? "
+        f"{f'[{path}]' if path else 'A spec'} has {', '.join(keys)}"
+    )
+
+
+def number(key: str, value: Any) -> float:
+    # Arithmetic on xarray and NumPy objects gives arrays of no dimensions.
+    plain = value.item() if getattr(value, "shape", None) == () else value
+    if isinstance(plain, bool) or not isinstance(plain, numbers.Real) or np.ma.is_masked(value):
+        raise _wrong(key, value, "must be a number")
+    try:
+        return float(plain)
+    except OverflowError:
+        raise BadInput(f"{key} is too large") from None
+
+
+def whole_number(key: str, value: object) -> int:
+    real = number(key, value)
+    if not real.is_integer():
+        raise _wrong(key, value, "must be a whole number")
+    if abs(real) > _LARGEST_WHOLE_NUMBER:
+        raise _wrong(key, value, "is too large")
+    return int(real)
+
+
+def number_list(key: str, values: Any) -> list[float]:
+    is_list = isinstance(values, Sequence) and not isinstance(values, str | bytes)
+    # On the wire an empty list would look like one that was left out.
+    if not (is_list or getattr(values, "ndim", None) == 1) or len(values) == 0:
+        raise _wrong(key, values, "must be a list of one or more numbers, such as [1, 2]")
+    if not is_list:
+        array = np.ma.asarray(values)
+        if array.dtype.kind in "fiu" and not np.ma.is_masked(array):
+            return list(array.astype(float).tolist())
+        values = array.tolist()
+    return [number(f"{key}[{index}]", value) for index, value in enumerate(values)]
+
+
+def text(key: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise _wrong(key, value, "must be a string")
+    if value != value.encode(errors="replace").decode():
+        raise _wrong(key, value, "is not UTF-8")
+    return value
+
+
+def _spelt(value: float) -> str:
+    return repr(value).removesuffix(".0")
+
+
+def _fill_message(message: Any, key: str, value: Any, folder: Path) -> None:
+    takes_file = "file" in message.DESCRIPTOR.fields_by_name
+    message.SetInParent()
+    if takes_file and isinstance(value, str | os.PathLike):
+        path = folder / value
+        message.file.content = read_bytes(path, f"{key} = {shown(str(path))}:")
+        message.file.name = path.name.encode(errors="replace").decode()
+    elif takes_file and hasattr(value, "data_vars"):  # An xarray.Dataset.
+        columns = {name: value[name] for name in _keys(message.DESCRIPTOR) if name in value}
+        fill_table(message, key, columns, folder)
+    elif isinstance(value, Mapping) or (takes_file and hasattr(value, "columns")):
+        fill_table(message, key, value, folder)
+    else:
+        keys = ", ".join(_keys(message.DESCRIPTOR))
+        choice = "a file's name, or " if takes_file else ""
+        raise _wrong(key, value, f"must be {choice}a dict with the keys {keys}")
+
+
+def _fill_field(message: Any, field: Any, key: str, value: Any, folder: Path) -> None:
+    if _is_map(field):
+        if not isinstance(value, Mapping):
+            raise _wrong(key, value, "must be a dict of numbers")
+        for name, entry in value.items():
+            getattr(message, field.name)[text(key, name)] = number(_dotted(key, name), entry)
+    elif field.is_repeated:
+        getattr(message, field.name).extend(number_list(key, value))
+    elif _has_keys(field):
+        _fill_message(getattr(message, field.name), key, value, folder)
+    elif field.cpp_type == field.CPPTYPE_STRING:
+        # A plain number is a formula too.
+        constant = "formula" in key and isinstance(value, numbers.Real)
+        setattr(message, field.name, _spelt(number(key, value)) if constant else text(key, value))
+    elif field.cpp_type == field.CPPTYPE_DOUBLE:
+        setattr(message, field.name, number(key, value))
+    else:
+        setattr(message, field.name, whole_number(key, value))
+
+
+def fill_table(message: Any, path: str, table: Any, folder: Path) -> None:
+    """Fills an empty message from a mapping. Paths of files are relative to `folder`."""
+    for name, value in table.items():
+        field = _find_field(message.DESCRIPTOR, path, name)
+        key = _dotted(path, name)
+        if field.containing_oneof and (other := message.WhichOneof(field.containing_oneof.name)):
+            raise BadInput(f"{_dotted(path, other)} and {key} are alternatives; give only one")
+        _fill_field(message, field, key, value, folder)
+
+
+def resolve(key: str) -> list[Any]:
+    """The fields along a dotted key. A map's entry has none, so that list is one shorter."""
+    names = text("key", key).split(".")
+    fields: list[Any] = []
+    for depth, name in enumerate(names):
+        walked = ".".join(names[:depth])
+        if fields and not _has_keys(fields[-1]):
+            if _is_map(fields[-1]) and depth + 1 == len(names):
+                break
+            raise BadInput(f"unknown key {shown(key)}; did you mean {walked}?")
+        table = fields[-1].message_type if fields else Spec.DESCRIPTOR
+        fields.append(_find_field(table, walked, name))
+    return fields
+
+
+def set_key(spec: Spec, key: str, value: object) -> None:
+    """Replaces what stands under a dotted key. Paths are relative to the current folder."""
+    *outer, field = resolve(key)
+    message: Any = spec
+    for table in outer:
+        message = getattr(message, table.name)
+    message.SetInParent()
+    if len(outer) < key.count("."):
+        getattr(message, field.name)[key.rpartition(".")[2]] = number(key, value)
+    else:
+        message.ClearField(field.name)
+        _fill_field(message, field, key, value, Path())
+
+
+def _toml_value(value: Any) -> str:
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    if isinstance(value, int | float):
+        return repr(value)
+    if isinstance(value, Mapping):
+        pairs = [f"{_toml_value(name)} = {value[name]!r}" for name in sorted(value)]
+    elif hasattr(value, "ListFields"):
+        if hasattr(value, "file") and value.HasField("file"):
+            return _toml_value(value.file.name)
+        pairs = _toml_pairs(value)
+    else:
+        return f"[{', '.join(map(repr, value))}]"
+    return f"{{ {', '.join(pairs)} }}"
+
+
+def _toml_pairs(message: Any) -> list[str]:
+    return [f"{field.name} = {_toml_value(value)}" for field, value in message.ListFields()]
+
+
+def to_toml(spec: Spec) -> str:
+    """A spec file that reads back to the same bits."""
+    lines = []
+    for field, value in spec.ListFields():
+        if field.message_type is None:
+            lines.append(f"{field.name} = {_toml_value(value)}")
+        elif pairs := _toml_pairs(value):
+            lines += ["", f"[{field.name}]", *pairs]
+    return "\n".join(lines).lstrip() + "\n"

@@ -1,0 +1,226 @@
+"""A submitted job: its state, its progress and its frames."""
+
+import contextlib
+import secrets
+import sys
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import xarray as xr
+from tqdm.auto import tqdm
+
+from pipewave._connection import Connection, log
+from pipewave._errors import Error, JobFailed, warn_about_result
+from pipewave._results import Frame, Labeller, Window, make_view, read_dataset, read_frames, remarks
+from pipewave.v1 import jobs_pb2
+from pipewave.v1.results_pb2 import Source, View
+from pipewave.v1.spec_pb2 import Spec
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a request is expected to take. Times are good to a factor of two or three."""
+
+    key: str
+    seconds: float  # On one core, for the part that is not cached.
+    steps: int
+    cells: int
+    memory_bytes: int
+    stored_bytes: int
+    settings: dict[str, float]  # The numerical settings in force, by dotted key.
+
+    @classmethod
+    def _read(cls, key: str, cost: jobs_pb2.Estimate) -> Self:
+        sizes = (cost.steps, cost.cells, cost.memory_bytes, cost.stored_bytes)
+        return cls(key, cost.seconds, *sizes, dict(sorted(cost.settings.items())))
+
+
+@dataclass(frozen=True)
+class JobStatus:
+    """A job as the server last described it."""
+
+    state: str  # "queued", "running", "done", "failed" or "cancelled".
+    cache: str  # "miss", "hit", "merged" or "extended".
+    solver: str
+    frames_ready: int
+    frames_total: int
+    time_reached: float
+    end_time: float
+    steps: int  # With solve_seconds, spent for this job; 0 when others did the work.
+    solve_seconds: float
+    seconds_left: float | None
+    waiting_for: str
+    slurm_job_id: str
+    warnings: list[str]
+    notes: list[str]
+    error: str
+    estimate: Estimate
+
+    @property
+    def finished(self) -> bool:
+        return self.state in ("done", "failed", "cancelled")
+
+    @classmethod
+    def _read(cls, job: jobs_pb2.Job) -> Self:
+        converted: dict[str, Any] = {
+            "state": jobs_pb2.Job.State.Name(job.state).lower(),
+            "cache": jobs_pb2.Job.Cache.Name(job.cache).lower(),
+            "seconds_left": job.seconds_left if job.HasField("seconds_left") else None,
+            "warnings": [warning.message for warning in job.warnings],
+            "notes": list(job.notes),
+            "estimate": Estimate._read(job.key, job.estimate),
+        }
+        copied = {name: getattr(job, name) for name in cls.__dataclass_fields__}
+        return cls(**copied | converted)
+
+
+def progress_bar(wanted: bool | None, **options: Any) -> "tqdm[Any]":
+    """By default it shows on a terminal and in a notebook, once the wait passes half a second."""
+    shown = wanted
+    if shown is None:
+        shown = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return tqdm(disable=not shown, delay=0 if wanted else 0.5, leave=False, miniters=0, **options)
+
+
+def _describe(status: JobStatus) -> str:
+    if status.waiting_for:
+        return f"waiting for {status.waiting_for}"
+    left = status.estimate.seconds if status.seconds_left is None else status.seconds_left
+    return f"about {tqdm.format_interval(left)} left"
+
+
+class Job:
+    """One request for frames. It lives on the server, and outlasts this object and process."""
+
+    def __init__(self, connection: Connection, message: jobs_pb2.Job) -> None:
+        self.id = message.id
+        self.key = message.key
+        self._connection = connection
+        self._latest = JobStatus._read(message)
+
+    def __repr__(self) -> str:
+        return f"<pipewave.Job {self.id}, {self._latest.state} when last seen>"
+
+    def status(self) -> JobStatus:
+        """The job's present state."""
+        return self._latest if self._latest.finished else self._ask("GetJob")
+
+    def cancel(self) -> JobStatus:
+        """The work stops unless another job wants it. A finished job stays as it is."""
+        return self._ask("CancelJob")
+
+    def wait(self, *, progress: bool | None = None) -> JobStatus:
+        """Returns when the job is done, failed or cancelled. Ctrl-C ends only the waiting."""
+        if self._latest.finished:
+            return self._latest
+        shape = "{desc} {percentage:3.0f}%|{bar}| t = {n:.4g} of {total:.4g}{postfix}"
+        total = self._latest.end_time or 1
+        with progress_bar(progress, desc=self._latest.solver, total=total, bar_format=shape) as bar:
+            while not self._latest.finished:
+                for message in self._connection.stream("WatchJob", self._request()):
+                    self._latest = JobStatus._read(message)
+                    bar.set_postfix_str(_describe(self._latest), refresh=False)
+                    bar.update(min(self._latest.time_reached, total) - bar.n)
+        return self._latest
+
+    def result(
+        self,
+        *,
+        window: Window | None = None,
+        cells_per_period: int | None = None,
+        partial: bool = False,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """Waits for the job, and gives all its frames.
+
+        Raises JobFailed if it failed or was cancelled. With `partial`, such a job gives the good
+        frames that it has, and says why it ended in the attribute `error`.
+        """
+        view = make_view(window, cells_per_period)
+        status = self.wait(progress=progress) if partial else self._succeed(progress)
+        attributes = self._attributes()
+        if status.state != "done":
+            attributes["error"] = str(self._failure())
+        frames = self._frames(view, partial)
+        dataset = read_dataset(self._connection, self.key, frames, status.frames_total, attributes)
+        if dataset is None:
+            raise self._failure()
+        warn_about_result(status.warnings)
+        return dataset
+
+    def stream(
+        self, *, window: Window | None = None, cells_per_period: int | None = None
+    ) -> Generator[xr.Dataset, None, None]:
+        """Gives each frame as it is computed, as a dataset over `x` with a scalar `time`."""
+        return self._stream(make_view(window, cells_per_period))
+
+    def _stream(self, view: View) -> Generator[xr.Dataset, None, None]:
+        labeller = None
+        warned: set[str] = set()
+        for frame in self._frames(view, partial=False):
+            labeller = labeller or Labeller(self._connection, self.key, frame.grid)
+            warn_about_result(new := [w for w in self.status().warnings if w not in warned])
+            warned.update(new)
+            dataset = labeller.dataset([frame.time], frame.values[:, None], self._attributes())
+            yield dataset.isel(time=0)
+        warn_about_result(w for w in self.wait(progress=False).warnings if w not in warned)
+
+    def _frames(self, view: View, partial: bool) -> Iterator[Frame]:
+        try:
+            yield from read_frames(self._connection, Source(job=self.id), view)
+        except JobFailed as error:
+            if not partial:
+                raise JobFailed(str(error), self) from None
+
+    def _request(self) -> jobs_pb2.JobRequest:
+        return jobs_pb2.JobRequest(job=self.id)
+
+    def _ask(self, method: str) -> JobStatus:
+        self._latest = JobStatus._read(self._connection.call(method, self._request()))
+        return self._latest
+
+    def _succeed(self, progress: bool | None) -> JobStatus:
+        if self.wait(progress=progress).state != "done":
+            raise self._failure()
+        return self._latest
+
+    def _failure(self) -> JobFailed:
+        if self._latest.state == "cancelled":
+            return JobFailed(f"job {self.id} was cancelled", self)
+        return JobFailed(f"job {self.id} failed: {self._latest.error}", self)
+
+    def _attributes(self) -> dict[str, Any]:
+        status = self._latest
+        cost = {"cache": status.cache, "steps": status.steps, "solve_seconds": status.solve_seconds}
+        return {"job": self.id, **cost, **remarks(status.warnings, status.notes)}
+
+
+def submit(connection: Connection, spec: Spec, request_id: str | None = None) -> Job:
+    """Without a request id one is made up, so that a retry cannot submit twice."""
+    request = jobs_pb2.SubmitRequest(spec=spec, request_id=request_id or secrets.token_hex(16))
+    job = Job(connection, connection.call("Submit", request))
+    for note in job._latest.notes:
+        log.info("%s", note)
+    return job
+
+
+@contextlib.contextmanager
+def own_jobs(connection: Connection) -> Iterator[list[Job]]:
+    """Cancels the jobs in the list if their caller is interrupted, as nobody else knows of them."""
+    jobs: list[Job] = []
+    try:
+        yield jobs
+    except (KeyboardInterrupt, GeneratorExit) as interruption:
+        unfinished = [job for job in jobs if not job._latest.finished]
+        impatient = Connection(connection.endpoint, retry_seconds=0)
+        try:
+            for job in unfinished:
+                impatient.call("CancelJob", job._request())
+            outcome = "was cancelled; the same call goes on from the work that was saved"
+        except Error as error:
+            outcome = f"could not be cancelled, and may go on: {error}"
+        if unfinished:
+            others = f" (with {len(unfinished) - 1} more)" if unfinished[1:] else ""
+            interruption.add_note(f"pipewave: job {unfinished[0].id}{others} {outcome}")
+        raise

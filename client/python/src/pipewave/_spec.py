@@ -1,0 +1,109 @@
+"""Turns a preset, a file or a dict into a Spec message, by the command line's rules."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from pipewave._errors import BadInput
+from pipewave._fields import fill_table, set_key
+from pipewave._text import read_toml, shown
+from pipewave.v1.spec_pb2 import Spec
+
+SpecLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+"""A preset's name, the path of a spec file, or a dict of the same shape as that file."""
+
+Overrides: TypeAlias = Mapping[str, Any]
+"""Values by dotted key, applied in order as the command line's --set."""
+
+_PRESETS = resources.files("pipewave") / "presets"
+
+
+def presets() -> list[str]:
+    """The names of the paper's experiments."""
+    return sorted(file.name.removesuffix(".toml") for file in _PRESETS.iterdir())
+
+
+def preset(name: str) -> dict[str, Any]:
+    """A preset as a new dict, to change and run."""
+    if name not in presets():
+        raise BadInput(f"{shown(name)} is not a preset ({', '.join(presets())})")
+    return tomllib.loads((_PRESETS / f"{name}.toml").read_text("utf-8"))
+
+
+def _open(source: SpecLike) -> Spec:
+    spec = Spec()
+    if isinstance(source, Mapping):
+        fill_table(spec, "", source, Path())
+    elif not isinstance(source, str | os.PathLike):
+        raise BadInput(f"spec = {shown(source)}: must be a preset's name, a file's path or a dict")
+    # A folder of results is often named after its preset.
+    elif os.path.exists(source) and not os.path.isdir(source):
+        path = Path(source)
+        document = read_toml(path)
+        try:
+            fill_table(spec, "", document, path.parent if path.is_file() else Path())
+        except BadInput as error:
+            raise BadInput(f"{path}: {error}") from None
+    elif (name := os.fspath(source)) in presets():
+        fill_table(spec, "", preset(name), Path())
+    else:
+        raise BadInput(
+            f"{shown(name)} is neither a spec file nor a preset ({', '.join(presets())})"
+        )
+    return spec
+
+
+def _clear(message: Any, *names: str) -> None:
+    for name in names:
+        message.ClearField(name)
+
+
+def _drop_alternatives(spec: Spec, key: str, keep_period: bool) -> None:
+    """The kinds of pipe and of initial state are oneofs, which replace each other by themselves."""
+    if key == "output.times":
+        _clear(spec.output, "end_time", "snapshots")
+    elif key in ("output.end_time", "output.snapshots"):
+        if spec.output.times and not spec.output.HasField("end_time"):
+            spec.output.end_time = max(spec.output.times)
+        _clear(spec.output, "times")
+    elif key == "direct.cfl":
+        _clear(spec.direct, "time_step")
+    elif key == "direct.time_step":
+        _clear(spec.direct, "cfl")
+    elif key == "domain.boundary":
+        _clear(spec.domain, "left", "right")
+    elif key.startswith("pipe.table"):
+        if not keep_period:
+            _clear(spec.pipe, "period")  # A table brings its own.
+        column = key.removeprefix("pipe.table").lstrip(".")
+        if column:
+            _clear(spec.pipe.table, "file")
+        if column not in ("", "x"):
+            _clear(spec.pipe.table, *{"area", "diameter", "radius"} - {column})
+    elif key.startswith("initial.table."):
+        _clear(spec.initial.table, "file")
+
+
+def overridden(spec: Spec, *overrides: Overrides | None) -> Spec:
+    """A copy of `spec` with each set of overrides applied in turn."""
+    changed = Spec()
+    changed.CopyFrom(spec)
+    keep_period = False
+    for group in overrides:
+        if group is not None and not isinstance(group, Mapping):
+            raise BadInput(
+                f"overrides = {shown(group)}: must be a dict, such as {{'gas.density': 0.5}}"
+            )
+        for key, value in (group or {}).items():
+            set_key(changed, key, value)
+            keep_period |= key == "pipe.period"
+            _drop_alternatives(changed, key, keep_period)
+    return changed
+
+
+def load_spec(source: SpecLike, overrides: Overrides | None = None) -> Spec:
+    """The spec to send, with the bytes of the files that it names."""
+    return overridden(_open(source), overrides)

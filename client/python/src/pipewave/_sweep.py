@@ -1,0 +1,107 @@
+"""Runs every combination of some values, and sums each up in a row."""
+
+import collections
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from pipewave._connection import Connection
+from pipewave._errors import BadInput, NotFound, ServerBusy, warn_about_result
+from pipewave._fields import resolve
+from pipewave._job import Job, own_jobs, progress_bar, submit
+from pipewave._spec import Overrides, overridden
+from pipewave._text import shown
+from pipewave.v1.analysis_pb2 import WavesRequest
+from pipewave.v1.results_pb2 import Source
+from pipewave.v1.spec_pb2 import Spec
+
+MOST_POINTS = 100_000
+
+_BLANK_ROW = {
+    "state": "refused",
+    "cache": "",
+    "steps": 0,
+    "solve_seconds": 0.0,
+    **dict.fromkeys(("max_density", "min_density", "waves", "height", "speed"), math.nan),
+    **dict.fromkeys(("warnings", "error", "job", "key"), ""),
+}
+
+
+def _points(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
+    if not isinstance(vary, Mapping) or not vary:
+        raise BadInput(f"vary = {shown(vary)}: must be a dict, such as {{'gas.density': [1, 2]}}")
+    axes = []
+    for key, values in vary.items():
+        resolve(key)
+        if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+            raise BadInput(f"vary[{key!r}] = {shown(values)}: must be a list of values")
+        axes.append(list(itertools.islice(values, MOST_POINTS + 1)))
+    if not 0 < math.prod(map(len, axes)) <= MOST_POINTS:
+        raise BadInput(f"vary: a sweep must have from 1 to {MOST_POINTS} points")
+    return [dict(zip(vary, values, strict=True)) for values in itertools.product(*axes)]
+
+
+def _summary(connection: Connection, job: Job) -> dict[str, Any]:
+    status = job.wait(progress=False)
+    row = {name: getattr(status, name) for name in ("state", "cache", "steps", "solve_seconds")}
+    row |= {"warnings": "\n".join(status.warnings), "error": status.error}
+    row |= {"job": job.id, "key": job.key}
+    if status.state != "done":
+        return row
+    request = WavesRequest(source=Source(job=job.id, times=[status.end_time]))
+    try:
+        (frame,) = connection.call("FindWaves", request).frames
+    except (BadInput, NotFound) as error:
+        return row | {"error": str(error)}
+    row |= {"max_density": frame.max_density, "min_density": frame.min_density}
+    row["waves"] = len(frame.waves)
+    if frame.waves:
+        tallest = max(frame.waves, key=lambda wave: wave.height)
+        row |= {"height": tallest.height, "speed": abs(tallest.speed)}
+    return row
+
+
+def sweep(
+    connection: Connection,
+    spec: Spec,
+    vary: Mapping[str, Iterable[Any]],
+    overrides: Overrides | None,
+    progress: bool | None,
+) -> pd.DataFrame:
+    points = _points(vary)
+    overridden(spec, overrides)  # A mistake here is no single point's.
+    rows = [point | _BLANK_ROW for point in points]
+    pending: collections.deque[tuple[dict[str, Any], Job]] = collections.deque()
+
+    with own_jobs(connection) as jobs, progress_bar(progress, total=len(rows), unit="point") as bar:
+
+        def finish_oldest() -> None:
+            row, job = pending.popleft()
+            row.update(_summary(connection, job))
+            bar.update()
+
+        def submit_when_there_is_room(point: Spec) -> Job:
+            while pending:
+                try:
+                    return submit(connection, point)
+                except ServerBusy:
+                    finish_oldest()
+            return submit(connection, point)
+
+        for point, row in zip(points, rows, strict=True):
+            try:
+                jobs.append(submit_when_there_is_room(overridden(spec, overrides, point)))
+                pending.append((row, jobs[-1]))
+            except (BadInput, ServerBusy) as error:
+                row["error"] = str(error)
+                bar.update()
+        while pending:
+            finish_oldest()
+
+    for column in ("error", "warnings"):
+        if count := sum(bool(row[column]) for row in rows):
+            warn_about_result([f"{count} of {len(rows)} points have text in the column {column!r}"])
+    return pd.DataFrame(rows)
