@@ -1,0 +1,213 @@
+#include "client/library/internal/connection.h"
+
+#include <grpc/support/log.h>
+#include <grpcpp/create_channel.h>
+#include <grpcpp/security/credentials.h>
+
+#include <cctype>
+#include <chrono>
+#include <cstring>
+#include <thread>
+
+#include "client/library/internal/errors.h"
+#include "client/library/internal/own_server.h"
+#include "client/library/internal/system.h"
+
+namespace pipewave::client {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+// The address as a URI, so that no host name is taken for one of gRPC's schemes.
+std::string Target(const std::string& address) {
+  if (!address.starts_with("unix:")) return "dns:///" + address;
+  std::string target = "unix:";
+  for (const unsigned char c : address.substr(target.size())) {
+    const bool plain = std::isalnum(c) != 0 || c == '/' || c == '.';
+    target += plain ? std::string(1, static_cast<char>(c)) : fmt::format("%{:02X}", c);
+  }
+  return target;
+}
+
+std::shared_ptr<Connection::Stub> NewStub(const Endpoint& endpoint) {
+  grpc::ChannelArguments arguments;
+  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  // A new channel must not inherit an old one's wait before it reconnects.
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  // Pings find a connection that has died in silence. The server permits this rate.
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 30'000);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20'000);
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  arguments.SetMaxReceiveMessageSize(256 << 20);  // A spec can hold two large tables.
+  const auto credentials = endpoint.UsesTls()
+                               ? grpc::SslCredentials({.pem_root_certs = endpoint.ca})
+                               : grpc::InsecureChannelCredentials();
+  return v1::Pipewave::NewStub(
+      grpc::CreateCustomChannel(Target(endpoint.address), credentials, arguments));
+}
+
+// A server that stops or dies in mid-call shows in several ways.
+bool IsAbsence(const grpc::Status& status) {
+  const auto says = [&](const char* words) {
+    return status.error_message().find(words) != std::string::npos;
+  };
+  switch (status.error_code()) {
+    case grpc::UNAVAILABLE:
+    case grpc::CANCELLED:
+      return true;
+    case grpc::UNKNOWN:
+    case grpc::INTERNAL:
+      return says("Stream removed") || says("RST_STREAM");
+    default:
+      return false;
+  }
+}
+
+// Asks a server from an older build to leave, which it does only if it is idle.
+bool RetireIfOutdated(const std::string& address) {
+  const auto stub = NewStub({.address = address});
+  const auto deadline = std::chrono::system_clock::now() + 10s;
+  grpc::ClientContext asking;
+  asking.set_deadline(deadline);
+  v1::ServerInfo info;
+  if (!stub->GetServerInfo(&asking, {}, &info).ok()) return false;
+  const bool from_later_release = strverscmp(info.version().c_str(), PIPEWAVE_VERSION) > 0;
+  if (from_later_release || !HasNewerServerProgram(info.built_at())) return false;
+
+  grpc::ClientContext stopping;
+  stopping.set_deadline(deadline);
+  v1::StopServerRequest request;
+  request.set_only_if_idle(true);
+  v1::StopServerResponse response;
+  return stub->StopServer(&stopping, request, &response).ok() && response.stopping() &&
+         AwaitExit(info.pid(), 30);
+}
+
+}  // namespace
+
+Connection::Connection(Endpoint endpoint, ClientOptions options)
+    : endpoint_(std::move(endpoint)), options_(std::move(options)), address_(endpoint_.address) {}
+
+std::string Connection::address() const {
+  const std::lock_guard lock(mutex_);
+  return address_;
+}
+
+void Connection::Notify(const std::string& message) const {
+  if (options_.on_notice) options_.on_notice(message);
+}
+
+Result<std::string> Connection::ReachOwnServer() const {
+  const auto running = FindOwnServer();
+  if (!options_.start_own_server) {
+    if (running) return *running;
+    return Error(Code::kUnreachable, "your own server is not running");
+  }
+  if (running && !RetireIfOutdated(*running)) return *running;
+  if (running) Notify("replacing your own server with a newer build");
+  return StartOwnServer([this](const std::string& message) { Notify(message); });
+}
+
+Result<std::shared_ptr<Connection::Stub>> Connection::Open() {
+  const std::lock_guard lock(mutex_);
+  if (stub_) return stub_;
+  RETURN_IF_ERROR(endpoint_.Check());
+  if (endpoint_.IsOwnServer()) {
+    ASSIGN_OR_RETURN(address_, ReachOwnServer());
+  }
+  stub_ = NewStub({.address = address_, .ca = endpoint_.ca});
+  return stub_;
+}
+
+void Connection::Discard(const std::shared_ptr<Stub>& broken) {
+  const std::lock_guard lock(mutex_);
+  if (stub_ == broken) stub_.reset();
+}
+
+double Connection::Patience() const {
+  return options_.retry_seconds.value_or(answered_ || endpoint_.IsOwnServer() ? 60 : 2);
+}
+
+Status Connection::Translate(const grpc::Status& status) const {
+  const std::string& message = status.error_message();
+  switch (status.error_code()) {
+    case grpc::OK:
+      return {};
+    case grpc::INVALID_ARGUMENT:
+    case grpc::OUT_OF_RANGE:
+    case grpc::ALREADY_EXISTS:
+      return {Code::kBadInput, message};
+    case grpc::NOT_FOUND:
+      return {Code::kNotFound, message};
+    case grpc::ABORTED:
+      return {Code::kJobFailed, message};
+    case grpc::RESOURCE_EXHAUSTED:
+      // gRPC itself refuses an oversized request with this code, and waiting would not help.
+      if (message.find("larger than max") == std::string::npos) return {Code::kBusy, message};
+      return BadInput("the spec and its tables exceed the server's limit on a request: {}",
+                      message);
+    case grpc::UNAUTHENTICATED:
+      if (!endpoint_.token.empty()) return {Code::kRefused, message};
+      return Error(Code::kRefused, "{} (no token is set for {}; see pipewave login --help)",
+                   message, endpoint_.address);
+    case grpc::PERMISSION_DENIED:
+      return {Code::kRefused, message};
+    case grpc::UNIMPLEMENTED:
+      return Error(Code::kOther, "the server does not have this call; it may be older. {}",
+                   message);
+    default:
+      return {Code::kOther, message};
+  }
+}
+
+Status Connection::Retry(const std::function<grpc::Status(Attempt&)>& call,
+                         const std::stop_token& stop) {
+  std::optional<Clock::time_point> away_since;
+  auto pause = 25ms;
+  const auto heard = [&] {
+    away_since.reset();
+    pause = 25ms;
+    answered_ = true;
+    if (away_.exchange(false)) Notify("the server is back");
+  };
+  while (!stop.stop_requested()) {
+    ASSIGN_OR_RETURN(const std::shared_ptr<Stub> stub, Open());
+    grpc::ClientContext context;
+    if (!endpoint_.token.empty() && !endpoint_.IsOwnServer()) {
+      context.AddMetadata("authorization", "Bearer " + endpoint_.token);
+    }
+    const std::stop_callback cancel(stop, [&context] { context.TryCancel(); });
+    Attempt attempt{*stub, context, heard};
+    const grpc::Status status = call(attempt);
+    if (!IsAbsence(status)) {
+      heard();
+      return Translate(status);
+    }
+    if (stop.stop_requested()) break;
+
+    Discard(stub);
+    if (!away_since) away_since = Clock::now();
+    if (std::chrono::duration<double>(Clock::now() - *away_since).count() >= Patience()) {
+      const char* hint = "";
+      if (!answered_ && !address().starts_with("unix:")) {
+        hint = endpoint_.UsesTls() ? " (tried with TLS; --ca names the certificate to trust)"
+                                   : " (tried without TLS; --ca turns it on)";
+      }
+      return Error(Code::kUnreachable, "cannot reach the server at {}{}: {}", address(), hint,
+                   status.error_message());
+    }
+    if (answered_ && !away_.exchange(true)) {
+      Notify(fmt::format("the server went away; trying again for {:g} s", Patience()));
+    }
+    std::this_thread::sleep_for(pause);
+    pause = std::min(2 * pause, 500ms);
+  }
+  return {Code::kStopped, "stopped"};
+}
+
+void SilenceGrpcLog() {
+  if (!Variable("GRPC_VERBOSITY")) gpr_set_log_function([](gpr_log_func_args*) {});
+}
+
+}  // namespace pipewave::client

@@ -1,0 +1,137 @@
+#include "client/library/internal/system.h"
+
+#include <fcntl.h>
+#include <pwd.h>
+#include <spawn.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+#include <cstdlib>
+#include <random>
+
+#include "client/library/internal/errors.h"
+#include "client/library/internal/text.h"
+
+namespace pipewave::client {
+
+namespace fs = std::filesystem;
+
+Descriptor::~Descriptor() {
+  if (valid()) close(number_);
+}
+
+std::optional<std::string> Variable(const char* name) {
+  const char* value = std::getenv(name);
+  if (value == nullptr || *value == '\0') return std::nullopt;
+  return value;
+}
+
+Result<fs::path> UserFolder(const char* variable, std::string_view in_home) {
+  std::error_code ignored;
+  if (const auto base = Variable(variable)) return fs::absolute(*base, ignored) / "pipewave";
+  if (const auto home = Variable("HOME")) {
+    return fs::absolute(*home, ignored) / in_home / "pipewave";
+  }
+  passwd account{};
+  passwd* found = nullptr;
+  std::array<char, 16384> storage{};
+  getpwuid_r(geteuid(), &account, storage.data(), storage.size(), &found);
+  if (found == nullptr) return BadInput("there is no home folder; set HOME or {}", variable);
+  return fs::path(account.pw_dir) / in_home / "pipewave";
+}
+
+Status MakePrivateFolder(const fs::path& folder) {
+  std::error_code ignored;  // A failure shows in the last step.
+  fs::create_directories(folder.parent_path(), ignored);
+  if (mkdir(folder.c_str(), 0700) == 0 || errno == EEXIST) return {};
+  return Error(Code::kOther, "cannot create {}: {}", Quoted(folder.string()), SystemMessage());
+}
+
+Result<std::string> ReadFile(const fs::path& path, size_t most_bytes) {
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!file.valid()) return BadInput("cannot be read: {}", SystemMessage());
+  std::string content;
+  std::array<char, 65536> block{};
+  while (content.size() <= most_bytes) {
+    const ssize_t count = read(file.get(), block.data(), block.size());
+    if (count == 0) return content;
+    if (count > 0) {
+      content.append(block.data(), count);
+    } else if (errno != EINTR) {
+      return BadInput("cannot be read: {}", SystemMessage());
+    }
+  }
+  return BadInput("is larger than the limit of {} MiB", most_bytes >> 20U);
+}
+
+bool WriteAll(int descriptor, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = write(descriptor, bytes.data(), bytes.size());
+    if (count < 0 && errno != EINTR) return false;
+    if (count > 0) bytes.remove_prefix(count);
+  }
+  return true;
+}
+
+Status WritePrivateFile(const fs::path& path, std::string_view content) {
+  std::string temporary = path.string() + ".XXXXXX";
+  const Descriptor file(mkostemp(temporary.data(), O_CLOEXEC));
+  if (file.valid() && WriteAll(file.get(), content) && fsync(file.get()) == 0 &&
+      rename(temporary.c_str(), path.c_str()) == 0) {
+    return {};
+  }
+  const std::string reason = SystemMessage();
+  if (file.valid()) unlink(temporary.c_str());
+  return Error(Code::kOther, "cannot write {}: {}", Quoted(path.string()), reason);
+}
+
+std::string RandomName() {
+  std::random_device random;
+  return fmt::format("{:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random());
+}
+
+std::optional<fs::path> FindOnPath(std::string_view program) {
+  for (const std::string& folder : Split(Variable("PATH").value_or("/usr/bin:/bin"), ':')) {
+    const fs::path candidate = fs::path(folder) / program;
+    if (candidate.is_absolute() && access(candidate.c_str(), X_OK) == 0) return candidate;
+  }
+  return std::nullopt;
+}
+
+Result<pid_t> Spawn(Launch launch) {
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, launch.input, STDIN_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, launch.output, STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, launch.errors, STDERR_FILENO);
+  posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
+  posix_spawn_file_actions_addchdir_np(&actions, "/");
+
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  sigset_t signals;
+  sigemptyset(&signals);
+  posix_spawnattr_setsigmask(&attributes, &signals);
+  sigfillset(&signals);
+  posix_spawnattr_setsigdefault(&attributes, &signals);
+  const int flags =
+      POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF | (launch.detached ? POSIX_SPAWN_SETSID : 0);
+  posix_spawnattr_setflags(&attributes, static_cast<int16_t>(flags));
+
+  std::vector<char*> words;
+  words.reserve(launch.arguments.size() + 1);
+  for (std::string& argument : launch.arguments) words.push_back(argument.data());
+  words.push_back(nullptr);
+  pid_t child = 0;
+  const int error = posix_spawn(&child, words[0], &actions, &attributes, words.data(), environ);
+  posix_spawnattr_destroy(&attributes);
+  posix_spawn_file_actions_destroy(&actions);
+  if (error != 0) {
+    return Error(Code::kOther, "cannot start {}: {}", Quoted(words[0]), SystemMessage(error));
+  }
+  return child;
+}
+
+}  // namespace pipewave::client

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "client/library/status.h"
+#include "pipewave/v1/spec.pb.h"
+
+namespace pipewave::client {
+
+// The most bytes in a spec file, and in a table's file.
+inline constexpr size_t kLargestInputFile = size_t{64} << 20U;
+
+// A spec as read, to which overrides can be applied. Names and types are checked here, and values
+// by the server. Every failure is kBadInput. Copies share the tables that they have read, so each
+// is read once; they are not for use from several threads at once.
+class SpecDraft {
+ public:
+  // Reads a file or, if there is none of that name, a preset.
+  static Result<SpecDraft> Open(const std::string& file_or_preset);
+  // The same, and applies overrides of the form "KEY=VALUE" in order.
+  static Result<SpecDraft> Open(const std::string& file_or_preset,
+                                const std::vector<std::string>& overrides);
+  // Reads the bytes of a spec file. Paths of tables are relative to `folder`.
+  static Result<SpecDraft> Parse(std::string_view bytes, const std::filesystem::path& folder = {});
+
+  // Whether Set() knows this dotted key.
+  static Status CheckKey(std::string_view key);
+
+  // Overrides one dotted key, as --set does. `value` is TOML, or else a string. A table replaces
+  // the whole table, and one alternative replaces the others. A failure changes nothing.
+  Status Set(std::string_view key, const std::string& value);
+
+  // The spec to send, with the bytes of the files that it names.
+  Result<v1::Spec> Finish() const;
+
+  // The files of tables that Finish() has read.
+  std::vector<std::filesystem::path> TableFiles() const;
+
+ private:
+  SpecDraft() = default;
+
+  void DropAlternativesTo(const std::string& key);
+  Status Attach(std::string_view key, v1::TableFile& file) const;
+
+  v1::Spec spec_;
+  bool period_overridden_ = false;
+  std::shared_ptr<std::map<std::string, std::string>> tables_ =
+      std::make_shared<std::map<std::string, std::string>>();
+};
+
+// Opens, overrides and finishes a spec. Each override is "KEY=VALUE".
+Result<v1::Spec> LoadSpec(const std::string& file_or_preset,
+                          const std::vector<std::string>& overrides = {});
+
+// A spec file that reads back to the same bits. A table that came from a file is given by name.
+std::string SpecToToml(const v1::Spec& spec);
+
+}  // namespace pipewave::client
