@@ -14,7 +14,7 @@ file(CONFIGURE OUTPUT presets.inc CONTENT "@presets@" @ONLY)
 add_library(pipewave_client STATIC
   client.cc endpoint.cc presets.cc spec.cc spec_text.cc
   internal/connection.cc internal/frame_cursor.cc internal/own_server.cc internal/spec_fields.cc
-  internal/system.cc internal/text.cc internal/toml_value.cc)
+  internal/toml_value.cc ../base/system.cc ../base/text.cc)
 add_library(pipewave::client ALIAS pipewave_client)
 set_target_properties(pipewave_client PROPERTIES EXPORT_NAME client)
 target_include_directories(pipewave_client

@@ -1,9 +1,9 @@
 #include "client/library/client.h"
 
+#include "client/base/errors.h"
+#include "client/base/system.h"
 #include "client/library/internal/connection.h"
-#include "client/library/internal/errors.h"
 #include "client/library/internal/frame_cursor.h"
-#include "client/library/internal/system.h"
 
 namespace pipewave::client {
 namespace {

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <optional>
 
-#include "client/library/internal/errors.h"
-#include "client/library/internal/system.h"
-#include "client/library/internal/text.h"
+#include "client/base/errors.h"
+#include "client/base/system.h"
+#include "client/base/text.h"
 #include "client/library/internal/toml_value.h"
 
 namespace pipewave::client {

@@ -1,9 +1,9 @@
 #include "client/library/spec.h"
 
-#include "client/library/internal/errors.h"
+#include "client/base/errors.h"
+#include "client/base/system.h"
+#include "client/base/text.h"
 #include "client/library/internal/spec_fields.h"
-#include "client/library/internal/system.h"
-#include "client/library/internal/text.h"
 #include "client/library/presets.h"
 
 namespace pipewave::client {

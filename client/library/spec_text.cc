@@ -1,8 +1,9 @@
 #include <fmt/core.h>
+#include <google/protobuf/reflection.h>
 
 #include <cmath>
 
-#include "client/library/internal/text.h"
+#include "client/base/text.h"
 #include "client/library/spec.h"
 
 namespace pipewave::client {

@@ -9,9 +9,9 @@
 #include <cstring>
 #include <thread>
 
-#include "client/library/internal/errors.h"
+#include "client/base/errors.h"
+#include "client/base/system.h"
 #include "client/library/internal/own_server.h"
-#include "client/library/internal/system.h"
 
 namespace pipewave::client {
 namespace {

@@ -3,7 +3,7 @@
 #include <bit>
 #include <cstring>
 
-#include "client/library/internal/errors.h"
+#include "client/base/errors.h"
 
 namespace pipewave::client {
 namespace {

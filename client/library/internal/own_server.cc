@@ -13,9 +13,9 @@
 #include <csignal>
 #include <thread>
 
-#include "client/library/internal/errors.h"
-#include "client/library/internal/system.h"
-#include "client/library/internal/text.h"
+#include "client/base/errors.h"
+#include "client/base/system.h"
+#include "client/base/text.h"
 #include "client/library/internal/toml_value.h"
 
 namespace pipewave::client {
@@ -228,20 +228,11 @@ Result<std::string> StartOwnServer(const std::function<void(const std::string&)>
 bool HasNewerServerProgram(double built_at) {
   const auto program = ServerProgram();
   struct stat facts {};
-  // Whole seconds, so that no rounding makes a program look newer than itself.
+  // The margin keeps rounding from making a program look newer than itself.
   return program && stat(program->c_str(), &facts) == 0 &&
-         static_cast<double>(facts.st_mtime) > built_at + 1e-3;
-}
-
-bool AwaitExit(int64_t pid, double seconds) {
-  const auto deadline = Clock::now() + std::chrono::duration<double>(seconds);
-  while (Clock::now() < deadline) {
-    // A process that has ended but has not been reaped has no command line.
-    const auto words = ReadFile(fmt::format("/proc/{}/cmdline", pid), size_t{1} << 20U);
-    if (!words.ok() || words->empty()) return true;
-    std::this_thread::sleep_for(5ms);
-  }
-  return false;
+         static_cast<double>(facts.st_mtim.tv_sec) +
+                 1e-9 * static_cast<double>(facts.st_mtim.tv_nsec) >
+             built_at + 1e-3;
 }
 
 }  // namespace pipewave::client

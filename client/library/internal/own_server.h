@@ -24,7 +24,4 @@ Result<std::string> StartOwnServer(const std::function<void(const std::string&)>
 // seconds since 1970.
 bool HasNewerServerProgram(double built_at);
 
-// Waits for a process on this host to end. False if it has not within the time.
-bool AwaitExit(int64_t pid, double seconds);
-
 }  // namespace pipewave::client

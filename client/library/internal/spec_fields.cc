@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "client/library/internal/errors.h"
-#include "client/library/internal/text.h"
+#include "client/base/errors.h"
+#include "client/base/text.h"
 
 namespace pipewave::client {
 namespace {

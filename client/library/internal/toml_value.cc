@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "client/library/internal/errors.h"
-#include "client/library/internal/text.h"
+#include "client/base/errors.h"
+#include "client/base/text.h"
 
 namespace pipewave::client {
 namespace {

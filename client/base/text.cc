@@ -1,4 +1,4 @@
-#include "client/library/internal/text.h"
+#include "client/base/text.h"
 
 #include <iconv.h>
 
@@ -7,7 +7,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "client/library/internal/errors.h"
+#include "client/base/errors.h"
 
 namespace pipewave::client {
 namespace {

@@ -69,4 +69,7 @@ struct Launch {
 // Starts a program in "/", with default signal handling and only the three given descriptors.
 Result<pid_t> Spawn(Launch launch);
 
+// Waits for a process on this host to end. False if it has not within the time.
+bool AwaitExit(int64_t pid, double seconds);
+
 }  // namespace pipewave::client

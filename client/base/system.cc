@@ -1,4 +1,4 @@
-#include "client/library/internal/system.h"
+#include "client/base/system.h"
 
 #include <fcntl.h>
 #include <pwd.h>
@@ -7,12 +7,14 @@
 #include <unistd.h>
 
 #include <array>
+#include <chrono>
 #include <csignal>
 #include <cstdlib>
 #include <random>
+#include <thread>
 
-#include "client/library/internal/errors.h"
-#include "client/library/internal/text.h"
+#include "client/base/errors.h"
+#include "client/base/text.h"
 
 namespace pipewave::client {
 
@@ -132,6 +134,18 @@ Result<pid_t> Spawn(Launch launch) {
     return Error(Code::kOther, "cannot start {}: {}", Quoted(words[0]), SystemMessage(error));
   }
   return child;
+}
+
+bool AwaitExit(int64_t pid, double seconds) {
+  using Clock = std::chrono::steady_clock;
+  const auto deadline = Clock::now() + std::chrono::duration<double>(seconds);
+  while (Clock::now() < deadline) {
+    // A process that has ended but has not been reaped has no command line.
+    const auto words = ReadFile(fmt::format("/proc/{}/cmdline", pid), size_t{1} << 20U);
+    if (!words.ok() || words->empty()) return true;
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+  return false;
 }
 
 }  // namespace pipewave::client

@@ -1,0 +1,135 @@
+// The commands that manage cached results.
+
+#include "client/base/text.h"
+#include "client/cli/commands/commands.h"
+#include "client/cli/console.h"
+#include "client/cli/context.h"
+#include "client/cli/job_report.h"
+#include "client/cli/paging.h"
+#include "client/cli/values.h"
+
+namespace pipewave::cli::commands {
+namespace {
+
+std::string Size(int64_t bytes) { return BytesText(static_cast<double>(bytes)); }
+
+Result<v1::Filter> ParseFilter(const std::string& text) {
+  ASSIGN_OR_RETURN(const Assignment assignment, ParseAssignment("--where", text));
+  const std::string& value = assignment.value;
+  v1::Filter filter;
+  filter.set_field(assignment.key);
+  Range range{client::ParseNumber(value), client::ParseNumber(value)};
+  const bool numeric = value.find_first_not_of("0123456789+-.,eE: ") == std::string::npos;
+  if (numeric && !range.start) {
+    ASSIGN_OR_RETURN(range, ParseRange("--where " + assignment.key, value));
+  }
+  if (range.start) filter.set_min(*range.start);
+  if (range.end) filter.set_max(*range.end);
+  if (numeric) return filter;
+  const bool quoted = value.size() > 1 && value.starts_with('"') && value.ends_with('"');
+  filter.set_text(quoted ? value.substr(1, value.size() - 2) : value);
+  return filter;
+}
+
+Json ResultJson(const v1::Result& result) {
+  Json object;
+  object["key"] = result.key();
+  object["solver"] = result.solver();
+  object["version"] = result.version();
+  object["numerics_version"] = result.numerics_version();
+  object["frames"] = result.frame_count();
+  object["last_time"] = result.last_time();
+  object["stored_bytes"] = result.stored_bytes();
+  object["pinned"] = result.pinned();
+  object["created_at"] = result.created_at();
+  object["last_used_at"] = result.last_used_at();
+  object["steps"] = result.steps();
+  object["solve_seconds"] = result.solve_seconds();
+  AddWarnings(result.warnings(), object);
+  object["spec"] = client::SpecToToml(result.spec());
+  return object;
+}
+
+Status SetPinned(Context& context, bool pinned) {
+  ASSIGN_OR_RETURN(const Client server, context.Connect());
+  ASSIGN_OR_RETURN(const v1::Result result, server.PinResult(context.arguments.subject, pinned));
+  context.report = ResultJson(result);
+  context.Print(fmt::format("{} {}\n", pinned ? "pinned" : "unpinned", result.key()));
+  return {};
+}
+
+}  // namespace
+
+Status CacheList(Context& context) {
+  v1::ListResultsRequest request;
+  for (const std::string& text : context.arguments.filters) {
+    ASSIGN_OR_RETURN(*request.add_filters(), ParseFilter(text));
+  }
+  ASSIGN_OR_RETURN(const Client server, context.Connect());
+  Json results = Json::array();
+  Table table{{"key", "solver", "frames", "last_time", "size", "last_used", "pinned"}};
+  RETURN_IF_ERROR(ReadPages(context, server, &Client::ListResults, request, [&](const auto& page) {
+    for (const v1::Result& result : page.results()) {
+      results.push_back(ResultJson(result));
+      table.rows.push_back({result.key(), result.solver(), result.frame_count(), result.last_time(),
+                            Size(result.stored_bytes()), DateText(result.last_used_at()),
+                            result.pinned() ? "yes" : "no"});
+    }
+  }));
+  context.report["results"] = results;
+  return context.Deliver(table);
+}
+
+Status CacheShow(Context& context) {
+  ASSIGN_OR_RETURN(const Client server, context.Connect());
+  ASSIGN_OR_RETURN(const v1::Result result, server.GetResult(context.arguments.subject));
+  context.report = ResultJson(result);
+  context.report["times"] = ListJson(result.spec().output().times());
+  std::string remarks = fmt::format(
+      "key {}\nmade by pipewave {}, {}, numerics version {}, on {}\n{} frames, {}{}", result.key(),
+      result.version(), result.solver(), result.numerics_version(), DateText(result.created_at()),
+      result.frame_count(), Size(result.stored_bytes()), result.pinned() ? ", pinned" : "");
+  for (const v1::Warning& warning : result.warnings()) remarks += "\nwarning: " + warning.message();
+  for (const std::string& line : client::Split(remarks, '\n')) context.Print("# " + line + "\n");
+  context.Print(client::SpecToToml(result.spec()));
+  return {};
+}
+
+Status CachePin(Context& context) { return SetPinned(context, true); }
+
+Status CacheUnpin(Context& context) { return SetPinned(context, false); }
+
+Status CacheRemove(Context& context) {
+  const std::string& key = context.arguments.subject;
+  ASSIGN_OR_RETURN(const Client server, context.Connect());
+  ASSIGN_OR_RETURN(const v1::RemoveResultResponse removed, server.RemoveResult(key));
+  context.report = {{"key", key}, {"freed_bytes", removed.freed_bytes()}};
+  context.Print(fmt::format("removed {} ({})\n", key, Size(removed.freed_bytes())));
+  return {};
+}
+
+Status CacheStats(Context& context) {
+  ASSIGN_OR_RETURN(const Client server, context.Connect());
+  ASSIGN_OR_RETURN(const v1::CacheStats stats, server.GetCacheStats());
+  context.report = {{"results", stats.results()},
+                    {"pinned_results", stats.pinned_results()},
+                    {"frames", stats.frames()},
+                    {"stored_bytes", stats.stored_bytes()},
+                    {"limit_bytes", stats.limit_bytes()},
+                    {"file_bytes", stats.file_bytes()},
+                    {"hits", stats.hits()},
+                    {"misses", stats.misses()},
+                    {"evictions", stats.evictions()}};
+  context.Print(FactsText({
+      {"results", fmt::format("{} ({} pinned)", stats.results(), stats.pinned_results())},
+      {"frames", std::to_string(stats.frames())},
+      {"stored", Size(stats.stored_bytes())},
+      {"limit", stats.limit_bytes() > 0 ? Size(stats.limit_bytes()) : ""},
+      {"on disk", Size(stats.file_bytes())},
+      {"since the start", fmt::format("{} hits, {} misses, {} evictions", stats.hits(),
+                                      stats.misses(), stats.evictions())},
+  }));
+  return {};
+}
+
+}  // namespace pipewave::cli::commands

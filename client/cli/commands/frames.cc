@@ -1,0 +1,179 @@
+// The commands that deliver frames.
+
+#include <algorithm>
+#include <thread>
+
+#include "client/base/text.h"
+#include "client/cli/commands/commands.h"
+#include "client/cli/console.h"
+#include "client/cli/context.h"
+#include "client/cli/job_report.h"
+#include "client/cli/output/frame_outputs.h"
+#include "client/cli/progress.h"
+#include "client/cli/values.h"
+
+namespace pipewave::cli::commands {
+namespace {
+
+using Times = std::vector<double>;
+
+bool IsKey(const std::string& text) {
+  return text.size() == 64 && text.find_first_not_of("0123456789abcdef") == std::string::npos;
+}
+
+Times ToTimes(const google::protobuf::RepeatedField<double>& times) {
+  return {times.begin(), times.end()};
+}
+
+// The fetch command that would finish what this command began.
+std::string FetchWords(const Arguments& arguments, const v1::Job& job) {
+  const auto cells = arguments.cells_per_period;
+  std::string words = "fetch " + job.id();
+  for (const auto& [option, value] : std::vector<std::pair<std::string, std::string>>{
+           {"-o", arguments.output},
+           {"--times", arguments.times},
+           {"--window", arguments.window},
+           {"--cells-per-period", cells ? std::to_string(*cells) : ""},
+           {"--plot", arguments.plot},
+           {"--plot-times", arguments.plot_times},
+           {"--space-time", arguments.space_time}}) {
+    if (!value.empty()) words += " " + option + " " + ShellWord(value);
+  }
+  return words;
+}
+
+// Follows a job to its end, well or not, and meanwhile writes its frames.
+Result<v1::Job> Receive(Context& context, const Client& server, const v1::Job& job,
+                        const Times& only, FrameOutputs& outputs) {
+  const std::string resume = FetchWords(context.arguments, job);
+  OfferToResume(context, job, resume);
+  context.report = JobJson(job);
+  v1::Source source;
+  source.set_job(job.id());
+  source.mutable_times()->Assign(only.begin(), only.end());
+
+  Result<v1::Job> ended = job;
+  std::jthread follower(
+      [&](const std::stop_token& stop) { ended = Follow(context, server, job, "", stop); });
+  Status trouble = outputs.Write(server, source);
+  if (trouble.code() == Code::kJobFailed) trouble = {};  // The job itself says so.
+  if (!trouble.ok()) follower.request_stop();
+  follower.join();
+  if (trouble.ok()) trouble = ended.status();
+  if (!trouble.ok()) {
+    if (client::IsFinished(job)) return trouble;
+    return client::Error(trouble.code(), "{}\nJob {} was not cancelled. To pick it up again: {}",
+                         trouble.message(), job.id(), context.CommandLine(resume));
+  }
+  context.report = JobJson(*ended);
+  context.Print(JobText(*ended));
+  return ended;
+}
+
+// Delivers frames that are in the cache, where there is no job to speak of.
+Status DeliverStored(Context& context, const Client& server, const std::string& key,
+                     const Times& times, const Warnings& warnings, FrameOutputs& outputs) {
+  Warnings begun;
+  for (const v1::Warning& warning : warnings) {
+    if (warning.time() > times.back()) continue;
+    *begun.Add() = warning;
+    SayWarning(warning);
+  }
+  v1::Source source;
+  source.set_key(key);
+  source.mutable_times()->Assign(times.begin(), times.end());
+  RETURN_IF_ERROR(outputs.Write(server, source));
+  context.report.update({{"job", nullptr},
+                         {"key", key},
+                         {"state", "done"},
+                         {"cache", "hit"},
+                         {"steps", 0},
+                         {"solve_seconds", 0.0},
+                         {"times", times}});
+  AddWarnings(begun, context.report);
+  context.Print(FactsText({{"cache", "hit"},
+                           {"frames", fmt::format("{}, to t = {:g}", times.size(), times.back())},
+                           {"key", key}}));
+  return outputs.Finish(context, server, key, times);
+}
+
+Status FetchKey(Context& context, const Client& server, Times times, FrameOutputs& outputs) {
+  ASSIGN_OR_RETURN(const v1::Result result, server.GetResult(context.arguments.subject));
+  const Times stored = ToTimes(result.spec().output().times());
+  if (stored.empty()) return {Code::kNotFound, "this key has no frames yet"};
+  for (const double time : times) {
+    if (std::binary_search(stored.begin(), stored.end(), time)) continue;
+    return client::Error(Code::kNotFound, "--times {}: no such frame is stored; see: {}", time,
+                         context.CommandLine("cache show " + result.key()));
+  }
+  if (times.empty()) times = stored;
+  return DeliverStored(context, server, result.key(), times, result.warnings(), outputs);
+}
+
+}  // namespace
+
+Status Run(Context& context) {
+  ASSIGN_OR_RETURN(const v1::Spec spec, context.LoadSpec());
+  ASSIGN_OR_RETURN(FrameOutputs outputs, FrameOutputs::Begin(context, spec));
+  ASSIGN_OR_RETURN(const Client server, context.Connect());
+  ASSIGN_OR_RETURN(v1::Job job, SubmitAndTell(context, server, spec));
+  const Times times = ToTimes(job.times());
+  ASSIGN_OR_RETURN(job, Receive(context, server, job, {}, outputs));
+  const Status ending = OutcomeOf(job);
+  if (ending.ok()) return outputs.Finish(context, server, job.key(), times);
+  if (job.frames_ready() == 0) return ending;
+  const std::string fetch = FetchWords(context.arguments, job);
+  return client::Error(ending.code(), "{}\nIts good frames ({} of {}) are kept: {}",
+                       ending.message(), job.frames_ready(), job.frames_total(),
+                       context.CommandLine(outputs.has_file() ? fetch : fetch + " -o FILE"));
+}
+
+Status Fetch(Context& context) {
+  ASSIGN_OR_RETURN(Times times, ParseNumbers("--times", context.arguments.times));
+  std::sort(times.begin(), times.end());
+  times.erase(std::unique(times.begin(), times.end()), times.end());
+  ASSIGN_OR_RETURN(FrameOutputs outputs, FrameOutputs::Begin(context, {}));
+  ASSIGN_OR_RETURN(const Client server, context.Connect());
+  if (IsKey(context.arguments.subject)) return FetchKey(context, server, times, outputs);
+
+  ASSIGN_OR_RETURN(v1::Job job, server.GetJob(context.arguments.subject));
+  const Times all = ToTimes(job.times());
+  for (const double time : times) {
+    if (std::binary_search(all.begin(), all.end(), time)) continue;
+    return BadInput("--times {}: must be one of the job's output times", time);
+  }
+  ASSIGN_OR_RETURN(job, Receive(context, server, job, times, outputs));
+  if (times.empty()) times = all;
+  Status ending = OutcomeOf(job);
+  if (!ending.ok()) {
+    if (outputs.has_file()) {
+      times = outputs.times_written();
+    } else {
+      const double reached = job.frames_ready() > 0 ? all.at(job.frames_ready() - 1) : -1;
+      std::erase_if(times, [reached](double time) { return time > reached; });
+    }
+    if (times.empty()) return ending;
+  }
+  RETURN_IF_ERROR(outputs.Finish(context, server, job.key(), times));
+  return ending;
+}
+
+Status Lookup(Context& context) {
+  ASSIGN_OR_RETURN(const v1::Spec spec, context.LoadSpec());
+  ASSIGN_OR_RETURN(FrameOutputs outputs, FrameOutputs::Begin(context, spec));
+  ASSIGN_OR_RETURN(const Client server, context.Connect());
+  ASSIGN_OR_RETURN(const v1::LookupResponse answer, server.Lookup(spec));
+  for (const std::string& note : answer.notes()) context.Note("note: " + note);
+  context.report = {{"key", answer.key()},
+                    {"found", answer.found()},
+                    {"missing_times", ListJson(answer.missing_times())}};
+  if (answer.found()) {
+    return DeliverStored(context, server, answer.key(), ToTimes(answer.times()), answer.warnings(),
+                         outputs);
+  }
+  context.report["cache"] = "miss";
+  return client::Error(Code::kNotFound, "not in the cache: {} of {} frames are missing",
+                       answer.missing_times_size(), answer.times_size());
+}
+
+}  // namespace pipewave::cli::commands

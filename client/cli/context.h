@@ -1,0 +1,68 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "client/base/errors.h"
+#include "client/cli/arguments.h"
+#include "client/cli/output/table.h"
+#include "client/cli/output/whole_file.h"
+#include "client/library/client.h"
+#include "client/library/spec.h"
+
+namespace pipewave::cli {
+
+using client::BadInput;
+using client::Client;
+
+// What a command works with: the arguments, the server, and the ways to answer.
+class Context {
+ public:
+  explicit Context(Arguments parsed) : arguments(std::move(parsed)) {}
+
+  // A client of the server that the arguments and the environment name.
+  Result<Client> Connect() const;
+  Result<client::ClientOptions> ConnectionOptions() const;
+
+  // SPEC with its overrides.
+  Result<client::SpecDraft> OpenSpec() const;
+  Result<v1::Spec> FinishSpec(const client::SpecDraft& draft);
+  Result<v1::Spec> LoadSpec();
+
+  // The view that --window and --cells-per-period ask for. If the spec is known, a window beside
+  // its domain is refused here, before any work is done.
+  Result<v1::View> View(const v1::Spec& spec = {}) const;
+
+  // Begins a file, and refuses one that is among the command's inputs or other outputs.
+  Result<WholeFile> CreateFile(std::string_view option, const std::string& name,
+                               const std::vector<std::string>& extensions);
+  // The same for -o, where a command writes a table.
+  Status CreateTableFile();
+  // Writes the table to that file if there is one, and otherwise prints it.
+  Status Deliver(const Table& table);
+
+  // Adds to the answer for people, which is left out if JSON or CSV is on standard output.
+  void Print(std::string_view text) { answer_ += text; }
+  // A remark on standard error, unless --quiet.
+  void Note(std::string_view message) const;
+  // "pipewave WORDS", with the options that lead to the same server.
+  std::string CommandLine(std::string_view words) const;
+
+  // Prints the answer and the failure, if any, and returns the exit status.
+  int Conclude(Status outcome);
+
+  const Arguments arguments;
+  // The answer for --json.
+  Json report = Json::object();
+
+ private:
+  std::string answer_;
+  std::set<std::filesystem::path> files_in_use_;
+  std::optional<WholeFile> table_file_;
+};
+
+}  // namespace pipewave::cli

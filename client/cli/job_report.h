@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+
+#include "client/cli/output/table.h"
+#include "client/library/status.h"
+#include "pipewave/v1/jobs.pb.h"
+
+// Jobs in words and in JSON.
+namespace pipewave::cli {
+
+using Warnings = google::protobuf::RepeatedPtrField<v1::Warning>;
+
+// "queued", "running", "done", "failed" or "cancelled".
+std::string StateName(const v1::Job& job);
+// "miss", "hit", "merged" or "extended".
+std::string CacheName(const v1::Job& job);
+
+Json JobJson(const v1::Job& job);
+std::string JobText(const v1::Job& job);
+
+Json EstimateJson(const v1::Estimate& estimate);
+std::string EstimateText(const v1::Estimate& estimate);
+
+// Sets "warnings" to the messages, and "warning_details" to their codes and times too.
+void AddWarnings(const Warnings& warnings, Json& object);
+void SayWarning(const v1::Warning& warning, const std::string& label = "");
+
+// kJobFailed, with the reason, for a job that failed or was cancelled.
+client::Status OutcomeOf(const v1::Job& job);
+
+// A list of a repeated field's values.
+template <typename Values>
+Json ListJson(const Values& values) {
+  Json list = Json::array();
+  for (const auto& value : values) list.push_back(value);
+  return list;
+}
+
+}  // namespace pipewave::cli

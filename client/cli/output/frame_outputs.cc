@@ -1,0 +1,56 @@
+#include "client/cli/output/frame_outputs.h"
+
+#include "client/cli/pictures/frame_figures.h"
+
+namespace pipewave::cli {
+
+Result<FrameOutputs> FrameOutputs::Begin(Context& context, const v1::Spec& spec) {
+  const Arguments& arguments = context.arguments;
+  RETURN_IF_ERROR(CheckPlotTimes(arguments));
+  ASSIGN_OR_RETURN(v1::View view, context.View(spec));
+  ASSIGN_OR_RETURN(auto plot, Picture::Begin(context, "--plot", arguments.plot));
+  ASSIGN_OR_RETURN(auto space_time, Picture::Begin(context, "--space-time", arguments.space_time));
+  FrameOutputs outputs(std::move(view), std::move(plot), std::move(space_time));
+  if (arguments.output.empty()) return outputs;
+  ASSIGN_OR_RETURN(WholeFile file, context.CreateFile("-o", arguments.output, {".csv", ".nc"}));
+  if (ExtensionOf(arguments.output) == ".nc") {
+    ASSIGN_OR_RETURN(outputs.writer_, NewNetcdfWriter(std::move(file)));
+  } else {
+    outputs.writer_ = NewCsvWriter(std::move(file));
+  }
+  return outputs;
+}
+
+Status FrameOutputs::Write(const Client& server, const v1::Source& source) {
+  if (!writer_) return {};
+  return server.StreamFrames(source, view_, [this](const client::Cells& cells) {
+    if (cells.EndsFrame()) times_written_.push_back(cells.time);
+    return writer_->Add(cells);
+  });
+}
+
+Status FrameOutputs::Finish(Context& context, const Client& server, const std::string& key,
+                            const std::vector<double>& times) {
+  const Arguments& arguments = context.arguments;
+  if (writer_) {
+    if (times_written_.empty()) return BadInput("--window {}: holds no cell", arguments.window);
+    RETURN_IF_ERROR(writer_->Finish(server, key));
+    if (arguments.output != "-") {
+      context.Note(fmt::format("wrote {} frame{} to {}", times_written_.size(),
+                               times_written_.size() == 1 ? "" : "s", arguments.output));
+    }
+  }
+  if (!plot_ && !space_time_) return {};
+  ASSIGN_OR_RETURN(const v1::Result result, server.GetResult(key));
+  Scene scene{SubjectTitle(arguments), {{result.solver(), key}}, times, view_};
+  if (space_time_) {
+    ASSIGN_OR_RETURN(const Figure figure, SpaceTimeFigure(server, scene));
+    RETURN_IF_ERROR(space_time_->Draw(figure));
+  }
+  if (!plot_) return {};
+  ASSIGN_OR_RETURN(scene.times, TimesToDraw(arguments, times));
+  ASSIGN_OR_RETURN(const Figure figure, FramesFigure(server, scene));
+  return plot_->Draw(figure);
+}
+
+}  // namespace pipewave::cli

@@ -1,0 +1,254 @@
+#include "client/cli/pictures/frame_figures.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "client/cli/pictures/framing.h"
+#include "client/cli/values.h"
+
+namespace pipewave::cli {
+namespace {
+
+using Curve = std::vector<Point>;
+
+constexpr int64_t kPointsInCurve = 4000;
+constexpr size_t kMostPanels = 12;
+
+// What the figures need to know of a scene's problem.
+struct Stage {
+  double background;
+  double period;
+  Interval extent;  // The domain, or the part of it in the user's window.
+  bool windowed;
+  std::optional<double> pulse_centre;
+};
+
+Result<Stage> StageOf(const Client& server, const Scene& scene) {
+  ASSIGN_OR_RETURN(const v1::Result result, server.GetResult(scene.traces.front().key));
+  const v1::Spec& spec = result.spec();
+  ASSIGN_OR_RETURN(const v1::PipeResponse pipe, server.GetPipe(spec));
+  const v1::View& view = scene.view;
+  Stage stage{spec.gas().density(),
+              pipe.period(),
+              {spec.domain().start(), spec.domain().end()},
+              view.has_window_start() || view.has_window_end()};
+  Interval& extent = stage.extent;
+  if (view.has_window_start()) extent.start = std::max(extent.start, view.window_start());
+  if (view.has_window_end()) extent.end = std::min(extent.end, view.window_end());
+  if (!(extent.length() > 0)) return BadInput("--window: must cover a stretch of the domain");
+  if (spec.initial().has_gaussian()) stage.pulse_centre = spec.initial().gaussian().center();
+  return stage;
+}
+
+// A few cells a period would show a pattern that is not there, so then it is their average.
+int64_t CellsToShow(const Stage& stage, Interval window, int64_t points) {
+  const double cells = static_cast<double>(points) * stage.period / window.length();
+  return cells < 8 ? 1 : static_cast<int64_t>(std::min(cells, 1e5));
+}
+
+Status Stream(const Client& server, const std::string& key, const std::vector<double>& times,
+              Interval window, int64_t cells_per_period,
+              const std::function<void(const client::Cells&)>& take) {
+  v1::Source source;
+  source.set_key(key);
+  source.mutable_times()->Assign(times.begin(), times.end());
+  v1::View view;
+  view.set_window_start(window.start);
+  view.set_window_end(window.end);
+  view.set_cells_per_period(cells_per_period);
+  return server.StreamFrames(source, view, [&](const client::Cells& cells) {
+    take(cells);
+    return Status();
+  });
+}
+
+// Of more cells than can be shown, keeps the lowest and the highest of each group.
+Result<Curve> ReadCurve(const Client& server, const std::string& key, double time, Interval window,
+                        int64_t cells_per_period) {
+  Curve curve;
+  Curve group;
+  const auto take = [&](const client::Cells& cells) {
+    const int64_t group_size = 1 + cells.grid.cell_count() / (2 * kPointsInCurve);
+    for (int64_t i = 0; i < std::ssize(cells.density); ++i) {
+      group.push_back({client::CellCentre(cells.grid, cells.offset + i), cells.density[i]});
+      const bool last = cells.offset + i + 1 == cells.grid.cell_count();
+      if (std::ssize(group) < group_size && !last) continue;
+      const auto [low, high] = std::minmax_element(
+          group.begin(), group.end(), [](const Point& a, const Point& b) { return a.y < b.y; });
+      curve.push_back(*std::min(low, high));
+      if (low != high) curve.push_back(*std::max(low, high));
+      group.clear();
+    }
+  };
+  RETURN_IF_ERROR(Stream(server, key, {time}, window, cells_per_period, take));
+  return curve;
+}
+
+Result<Framing> FrameScene(const Client& server, const Scene& scene, const Stage& stage,
+                           const std::vector<double>& times) {
+  if (stage.windowed) return Framing{stage.extent};
+  const int64_t cells = CellsToShow(stage, stage.extent, kPointsInCurve);
+  std::vector<Curve> curves;
+  for (const Scene::Trace& trace : scene.traces) {
+    for (const double time : times) {
+      ASSIGN_OR_RETURN(curves.emplace_back(),
+                       ReadCurve(server, trace.key, time, stage.extent, cells));
+    }
+  }
+  return FrameWaves(curves, stage.background, stage.extent, stage.pulse_centre);
+}
+
+Curve RunningMean(const Curve& curve, size_t count) {
+  Curve means;
+  double sum = 0;
+  for (size_t i = 0; i < curve.size(); ++i) {
+    sum += curve[i].y;
+    if (i + 1 < count) continue;
+    const Point& first = curve[i + 1 - count];
+    means.push_back({(first.x + curve[i].x) / 2, sum / static_cast<double>(count)});
+    sum -= first.y;
+  }
+  return means.size() > 1 ? means : curve;
+}
+
+// With room above for captions, and for gas at rest a range that round-off does not fill.
+Interval HeightRange(const Panel& panel, double background) {
+  Interval range{background, background};
+  for (const Series& series : panel.series) {
+    for (const Point& point : series.points) {
+      range = {std::min(range.start, point.y), std::max(range.end, point.y)};
+    }
+  }
+  const double scale = range.length() > 1e-9 * background ? range.length() : background;
+  return {range.start - 0.06 * scale, range.end + 0.16 * scale};
+}
+
+Result<Figure> DrawPanels(const Client& server, const Scene& scene, const Stage& stage,
+                          bool averaged) {
+  constexpr std::array kStyles = {Series::Style::kSolid, Series::Style::kDashed,
+                                  Series::Style::kDashDotted};
+  Figure figure{.title = scene.title};
+  for (const double time : scene.times) {
+    ASSIGN_OR_RETURN(const Framing framing, FrameScene(server, scene, stage, {time}));
+    Panel panel{
+        .title = fmt::format("t = {:g}", time), .y_label = "density", .x_range = framing.window};
+    if (framing.one_side) panel.title += fmt::format(", right of x = {:g}", *stage.pulse_centre);
+    const int64_t cells = scene.view.has_cells_per_period()
+                              ? scene.view.cells_per_period()
+                              : CellsToShow(stage, framing.window, kPointsInCurve);
+    for (const Scene::Trace& trace : scene.traces) {
+      ASSIGN_OR_RETURN(Curve curve, ReadCurve(server, trace.key, time, framing.window, cells));
+      const size_t index = panel.series.size();
+      panel.series.push_back({trace.label, averaged ? RunningMean(curve, cells) : curve,
+                              kStyles[index % kStyles.size()], static_cast<int>(index)});
+    }
+    panel.y_range = HeightRange(panel, stage.background);
+    figure.panels.push_back(std::move(panel));
+  }
+  figure.panels.back().x_label = "x";
+  return figure;
+}
+
+}  // namespace
+
+Status CheckPlotTimes(const Arguments& arguments) {
+  if (!arguments.plot_times.empty() && arguments.plot.empty()) {
+    return BadInput("--plot-times needs --plot");
+  }
+  ASSIGN_OR_RETURN(const auto times, ParseNumbers("--plot-times", arguments.plot_times));
+  if (times.size() <= kMostPanels) return {};
+  return BadInput("--plot-times: {} times, but a picture holds at most {}", times.size(),
+                  kMostPanels);
+}
+
+Result<std::vector<double>> TimesToDraw(const Arguments& arguments,
+                                        const std::vector<double>& times) {
+  ASSIGN_OR_RETURN(std::vector<double> wanted, ParseNumbers("--plot-times", arguments.plot_times));
+  if (wanted.empty()) return SpreadTimes(times, 4);
+  for (double& time : wanted) {
+    const double nearest = *std::min_element(times.begin(), times.end(), [&](double a, double b) {
+      return std::abs(a - time) < std::abs(b - time);
+    });
+    // As printed, with six digits, is near enough.
+    if (std::abs(nearest - time) > 1e-5 * time) {
+      return BadInput("--plot-times {}: must be the time of a frame; the nearest is {}", time,
+                      nearest);
+    }
+    time = nearest;
+  }
+  return wanted;
+}
+
+Result<Figure> FramesFigure(const Client& server, const Scene& scene) {
+  ASSIGN_OR_RETURN(const Stage stage, StageOf(server, scene));
+  return DrawPanels(server, scene, stage, /*averaged=*/false);
+}
+
+Result<Figure> WavesFigure(const Client& server, const Scene& scene,
+                           const v1::WavesResponse& waves) {
+  ASSIGN_OR_RETURN(const Stage stage, StageOf(server, scene));
+  ASSIGN_OR_RETURN(Figure figure, DrawPanels(server, scene, stage, /*averaged=*/true));
+  for (size_t i = 0; i < scene.times.size(); ++i) {
+    Series marks{"crests, with their speeds", {}, Series::Style::kMarks, 1};
+    for (const v1::FrameWaves& frame : waves.frames()) {
+      if (frame.time() != scene.times[i]) continue;
+      for (const v1::Wave& wave : frame.waves()) {
+        marks.points.push_back({wave.place(), stage.background + wave.height(), wave.speed()});
+      }
+    }
+    figure.panels[i].series.push_back(std::move(marks));
+  }
+  return figure;
+}
+
+Result<Figure> SpaceTimeFigure(const Client& server, const Scene& scene) {
+  constexpr int64_t kMostColumns = 800;
+  constexpr int kRows = 480;
+  if (scene.times.size() < 2) return BadInput("--space-time needs two frames or more");
+  ASSIGN_OR_RETURN(Stage stage, StageOf(server, scene));
+  stage.pulse_centre.reset();
+  std::vector<double> times = SpreadTimes(scene.times, kRows);
+  times.front() = scene.times.front();
+  ASSIGN_OR_RETURN(const Framing framing, FrameScene(server, scene, stage, SpreadTimes(times, 12)));
+
+  // Each column keeps its largest deviation, so that no narrow wave is lost.
+  std::vector<std::vector<double>> frames;
+  Interval covered{};
+  const auto take = [&](const client::Cells& cells) {
+    const int64_t count = cells.grid.cell_count();
+    const int64_t group = 1 + (count - 1) / kMostColumns;
+    const int64_t columns = std::max<int64_t>(2, 1 + (count - 1) / group);
+    const double middle = static_cast<double>(group - 1) / 2 * stage.period /
+                          static_cast<double>(cells.grid.cells_per_period());
+    covered = {client::CellCentre(cells.grid, 0) + middle,
+               client::CellCentre(cells.grid, (columns - 1) * group) + middle};
+    if (cells.offset == 0) frames.emplace_back(columns, stage.background);
+    for (int64_t i = 0; i < std::ssize(cells.density); ++i) {
+      double& kept = frames.back()[(cells.offset + i) / group];
+      const double value = cells.density[i];
+      if (std::abs(value - stage.background) > std::abs(kept - stage.background)) kept = value;
+    }
+  };
+  RETURN_IF_ERROR(Stream(server, scene.traces.front().key, times, framing.window,
+                         CellsToShow(stage, framing.window, kMostColumns), take));
+
+  // The frames' times may be uneven. Each row of the image shows the nearest frame.
+  HeatMap map{
+      "density above the background", covered, {times.front(), times.back()}, {}, stage.background};
+  size_t frame = 0;
+  for (int row = 0; row < kRows; ++row) {
+    const double time = map.y.start + map.y.length() * row / (kRows - 1);
+    while (frame + 1 < frames.size() && time > (times[frame] + times[frame + 1]) / 2) ++frame;
+    map.rows.push_back(frames.at(frame));
+  }
+  return Figure{scene.title,
+                {{.title = fmt::format("{}, {} frames", scene.traces.front().label, times.size()),
+                  .x_label = "x",
+                  .y_label = "t",
+                  .x_range = covered,
+                  .y_range = map.y,
+                  .heat_map = map}}};
+}
+
+}  // namespace pipewave::cli

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "client/cli/context.h"
+#include "client/cli/pictures/figure.h"
+
+// Figures of stored frames. Each reads about as many cells as a picture can show.
+namespace pipewave::cli {
+
+// Results of one problem, by any models.
+struct Scene {
+  struct Trace {
+    std::string label, key;
+  };
+
+  std::string title;
+  std::vector<Trace> traces;
+  std::vector<double> times;  // All traces have these.
+  v1::View view;              // Without a window, the figure is framed on the waves.
+};
+
+// The frames that --plot-times asks for, or else up to four. A time that is not one of `times` is
+// kBadInput.
+Result<std::vector<double>> TimesToDraw(const Arguments& arguments,
+                                        const std::vector<double>& times);
+
+// Refuses a --plot-times that is unreadable or has no picture, before any work is done.
+Status CheckPlotTimes(const Arguments& arguments);
+
+// The density along the pipe, in a panel for each time.
+Result<Figure> FramesFigure(const Client& server, const Scene& scene);
+
+// The same, averaged over a period, with each solitary wave marked.
+Result<Figure> WavesFigure(const Client& server, const Scene& scene,
+                           const v1::WavesResponse& waves);
+
+// The first trace's density over x and t.
+Result<Figure> SpaceTimeFigure(const Client& server, const Scene& scene);
+
+}  // namespace pipewave::cli

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <stop_token>
+#include <string>
+
+#include "client/cli/context.h"
+
+namespace pipewave::cli {
+
+// A bar on a terminal. Elsewhere it prints a line now and then, ever more rarely.
+class ProgressBar {
+ public:
+  explicit ProgressBar(const Arguments& arguments);
+  ProgressBar(const ProgressBar&) = delete;
+  ~ProgressBar();
+
+  void Show(double fraction, const std::string& detail);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  const bool quiet_;
+  const bool live_;
+  const Clock::time_point start_ = Clock::now();
+  std::chrono::duration<double> next_line_{5};
+};
+
+// Submits a spec, and tells the user the job's id and what it will cost. `label` tells apart the
+// jobs of one command.
+Result<v1::Job> SubmitAndTell(const Context& context, const Client& server, const v1::Spec& spec,
+                              const std::string& label = "");
+
+// From now on, Ctrl-C says that the job goes on, and that `pipewave WORDS` picks it up.
+void OfferToResume(const Context& context, const v1::Job& job, const std::string& words);
+
+// Shows a job's progress and warnings, and returns it when it is finished, well or not.
+Result<v1::Job> Follow(const Context& context, const Client& server, const v1::Job& job,
+                       const std::string& label = "", const std::stop_token& stop = {});
+
+}  // namespace pipewave::cli
