@@ -93,6 +93,7 @@ void EncodeSettings(const DirectSpec& direct, const HomogenizedSpec& homogenized
   key.Field("homogenized.order", homogenized.order);
   key.Field("homogenized.points_per_period", homogenized.points_per_period);
   key.Field("homogenized.time_step", homogenized.time_step);
+  key.Field("homogenized.tolerance", homogenized.tolerance);
   key.Field("homogenized.integrator", homogenized.integrator);
   for (const auto& [name, value] : homogenized.coefficients) {
     key.Field("homogenized.coefficients." + name, value);

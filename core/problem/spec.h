@@ -82,7 +82,7 @@ struct DirectSpec {
 
 struct HomogenizedSpec {
   std::optional<int64_t> order;
-  std::optional<double> points_per_period, time_step;
+  std::optional<double> points_per_period, time_step, tolerance;
   std::optional<std::string> integrator;
   std::map<std::string, double> coefficients;
 };
