@@ -23,15 +23,16 @@ struct Dispersion {
   // Bloch's relation. Band n serves k from (n - 1) pi / period to n pi / period.
   std::vector<double> exact;
   std::vector<double> kdv;
-  std::vector<double> bbm;  // The order 3 model.
-  std::vector<double> order5;
+  std::vector<double> bbm;          // The order 3 model.
+  std::vector<double> order5;       // All NaN for a profile of more pieces than that model allows.
   std::optional<BandGap> band_gap;  // The first; a plain pipe has none.
 };
 
 inline constexpr size_t kMostWavenumbers = 10'000;
 
 // Reads only `spec.gas`, `spec.pipe` and `spec.homogenized.coefficients`, which need not be
-// canonical. An empty `k` stands for evenly spaced values from 0 to pi / period.
+// canonical. An empty `k` stands for evenly spaced values from 0 to pi / period. Each k
+// must be from 0 to 100 / period.
 // Fails with kInvalid. Thread-safe.
 Result<Dispersion> ComputeDispersion(const Spec& spec, std::span<const double> k);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -10,12 +11,12 @@
 
 namespace pipewave {
 
-// A crest of the density averaged over one period.
+// A crest of the density averaged over one period. docs/homogenized.md says which crests count.
 struct Wave {
   double place;
   double height;  // Above the background.
   double width;   // At half height.
-  double speed;   // Signed; NaN if it cannot be told.
+  double speed;   // Signed, at this instant; NaN if it cannot be told.
 };
 
 struct FrameWaves {
@@ -30,7 +31,8 @@ struct FrameWaves {
 // so memory does not grow with the size of the frames. Not thread-safe.
 class WaveFinder {
  public:
-  // `spec` is the result's own. Only its gas and pipe are read. Fails with kInvalid.
+  // `spec` is the result's own. Only its gas, its pipe and, for order 3, its replaced coefficients
+  // are read. Fails with kInvalid.
   static Result<WaveFinder> Make(const Spec& spec);
 
   // Frames must come by rising time. Fails with kDamaged, or with kInvalid if the frame is out of
@@ -43,7 +45,8 @@ class WaveFinder {
  private:
   WaveFinder() = default;
 
-  double mean_area_ = 0;
+  struct Physics;
+  std::shared_ptr<const Physics> physics_;
   std::optional<Domain> domain_;
   std::vector<FrameWaves> frames_;
 };

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/frame/cell_averages.h"
+#include "core/homogenized/frames.h"
 #include "core/problem/checks.h"
 #include "core/problem/limits.h"
 
@@ -14,6 +15,10 @@ FrameAverager* AveragerFor(FrameKind kind) {
   switch (kind) {
     case FrameKind::kCellAverages:
       return AverageCellFrame;
+    case FrameKind::kFourierModes:
+      return AverageFourierFrame;
+    case FrameKind::kModulatedModes:
+      return AverageModulatedFrame;
     default:
       return nullptr;
   }

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/direct/fwave/scheme.h"
+#include "core/homogenized/scheme.h"
 #include "core/problem/canonical.h"
 #include "core/problem/checks.h"
 #include "core/problem/key.h"
@@ -13,6 +14,8 @@ namespace {
 
 const std::array kSchemes = {
     &kFwaveScheme,
+    &kOrder3Scheme,
+    &kOrder5Scheme,
 };
 
 // The scheme whose name is `prefix` + `choice`.

@@ -96,6 +96,7 @@ class Fields {
   }
   void Read(HomogenizedSpec& s) {
     Take("order", s.order).Take("points_per_period", s.points_per_period);
+    Take("tolerance", s.tolerance);
     Take("time_step", s.time_step).Take("integrator", s.integrator);
     Take("coefficients", s.coefficients);
   }

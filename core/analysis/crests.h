@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace pipewave {
+
+// Evenly spaced values, which go on past both ends: round again if periodic, and mirrored if not.
+struct Signal {
+  std::vector<double> values;
+  bool periodic;
+  double mirror_sign = 1;
+
+  int64_t size() const { return std::ssize(values); }
+  double operator[](int64_t index) const;
+
+  // The mean over a window `length` samples long, centred on each sample.
+  Signal MovingAverage(int64_t length) const;
+};
+
+// Places are in samples, and may lie beyond the ends.
+struct Crest {
+  double place;
+  double height;
+  double width;  // At half height.
+  // The samples between which it is above half its height and apart from its neighbours.
+  int64_t first;
+  int64_t last;
+};
+
+// The local maxima above `least_height` from which the signal falls by a tenth on both sides before
+// it rises higher. In the order of the samples.
+std::vector<Crest> FindCrests(const Signal& signal, double least_height);
+
+}  // namespace pipewave

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "core/solver/scheme.h"
+
+namespace pipewave {
+
+extern const Scheme kOrder3Scheme;
+extern const Scheme kOrder5Scheme;
+
+// Checks `spec.homogenized`, and fills in its constant defaults.
+Status CanonicalizeHomogenized(HomogenizedSpec& settings);
+
+}  // namespace pipewave
