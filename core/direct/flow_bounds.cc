@@ -5,6 +5,17 @@
 
 namespace pipewave {
 
+double RestingDensity(const Problem& problem) {
+  return std::clamp(problem.gas.background, problem.initial.min_density(),
+                    problem.initial.max_density());
+}
+
+double TypicalDensity(const Problem& problem) {
+  const double resting = RestingDensity(problem);
+  return std::clamp((problem.initial.min_density() + problem.initial.max_density()) / 2,
+                    0.93 * resting, 1.08 * resting);
+}
+
 double ExpectedSignalSpeed(const Problem& problem) {
   const InitialState& initial = problem.initial;
   const Profile& pipe = problem.pipe;
@@ -18,9 +29,7 @@ double ExpectedSignalSpeed(const Problem& problem) {
 }
 
 double LongWaveSpeed(const Problem& problem) {
-  const double density = std::clamp(problem.gas.background, problem.initial.min_density(),
-                                    problem.initial.max_density());
-  return problem.gas.SoundSpeed(density) /
+  return problem.gas.SoundSpeed(RestingDensity(problem)) /
          std::sqrt(problem.pipe.mean_area() * problem.pipe.mean_inverse_area());
 }
 

@@ -6,6 +6,12 @@
 
 namespace pipewave {
 
+// The density that most of the gas has: the background, if the initial state reaches it.
+double RestingDensity(const Problem& problem);
+
+// The middle of the densities that a run mostly sees, on which to centre a PowerFit.
+double TypicalDensity(const Problem& problem);
+
 // A guess at the largest |velocity| + speed of sound that a run will see.
 double ExpectedSignalSpeed(const Problem& problem);
 

@@ -12,6 +12,9 @@ struct PowerFit {
   // Fits `terms` coefficients on the widest range round `centre` where the relative error stays
   // below `tolerance`.
   static PowerFit Make(double exponent, double centre, int terms, double tolerance);
+  // The same for (x^exponent - 1) / exponent, which stays accurate as the exponent nears zero.
+  // The error is relative to x^exponent.
+  static PowerFit MakeShifted(double exponent, double centre, int terms, double tolerance);
 
   double exponent;
   double centre;

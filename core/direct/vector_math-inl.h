@@ -9,6 +9,8 @@
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
+#include <algorithm>
+
 #include "core/direct/power_fit.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -24,6 +26,16 @@ HWY_INLINE Vector Splat(double value) { return hn::Set(Tag(), value); }
 HWY_INLINE Vector Read(const double* from) { return hn::LoadU(Tag(), from); }
 HWY_INLINE void Write(Vector value, double* to) { hn::StoreU(value, Tag(), to); }
 HWY_INLINE double Largest(Vector value) { return hn::GetLane(hn::MaxOfLanes(Tag(), value)); }
+
+HWY_INLINE Mask FirstLanes(int count) {
+  return hn::FirstN(Tag(), static_cast<size_t>(std::min(count, kLanes)));
+}
+
+// The value between 0 and `bound` that is nearest to `value`.
+HWY_INLINE Vector Clip(Vector value, Vector bound) {
+  const Vector zero = hn::Zero(Tag());
+  return hn::Min(hn::Max(value, hn::Min(bound, zero)), hn::Max(bound, zero));
+}
 
 // AVX-512 divides far more slowly than it multiplies, and has 14-bit estimates to start from.
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3

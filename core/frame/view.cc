@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/frame/cell_averages.h"
+#include "core/frame/element_polynomials.h"
 #include "core/homogenized/frames.h"
 #include "core/problem/checks.h"
 #include "core/problem/limits.h"
@@ -19,6 +20,8 @@ FrameAverager* AveragerFor(FrameKind kind) {
       return AverageFourierFrame;
     case FrameKind::kModulatedModes:
       return AverageModulatedFrame;
+    case FrameKind::kElementPolynomials:
+      return AverageElementFrame;
     default:
       return nullptr;
   }

@@ -174,18 +174,29 @@ double Profile::AreaWithin(const Piece& piece, double y) const {
 double Profile::Integrate(double from, double to,
                           const std::function<double(double, double)>& f) const {
   double sum = 0;
-  for (double origin = std::floor(from); origin < to; origin += 1) {
+  ForEachPoint(from, to, [&](double y, double weight, double area) { sum += weight * f(y, area); });
+  return sum;
+}
+
+void Profile::ForEachPoint(double from, double to,
+                           const std::function<void(double, double, double)>& visit) const {
+  const GaussRule& rule = PieceRule();
+  for (int64_t period = std::llround(std::floor(from)); static_cast<double>(period) < to;
+       ++period) {
+    const auto origin = static_cast<double>(period);
     for (size_t i = PieceAt(pieces_, from - origin); i < pieces_.size(); ++i) {
       const Piece& piece = pieces_[i];
       const double start = std::max(piece.start, from - origin);
       const double end = std::min(piece.end, to - origin);
       if (piece.start >= to - origin) break;
       if (end <= start) continue;
-      sum += PieceRule().Integrate(start, end,
-                                   [&](double y) { return f(origin + y, AreaWithin(piece, y)); });
+      const double half = (end - start) / 2;
+      for (size_t point = 0; point < rule.nodes.size(); ++point) {
+        const double y = start + half * (rule.nodes[point] + 1);
+        visit(origin + y, half * rule.weights[point], AreaWithin(piece, y));
+      }
     }
   }
-  return sum;
 }
 
 bool Profile::has_steps() const {

@@ -27,6 +27,9 @@ class Profile {
 
   // The integral of f(y, area) over [from, to], which may be any range of y.
   double Integrate(double from, double to, const std::function<double(double, double)>& f) const;
+  // Visits the points that Integrate uses.
+  void ForEachPoint(double from, double to,
+                    const std::function<void(double y, double weight, double area)>& visit) const;
 
   double min_area() const { return min_area_; }
   double max_area() const { return max_area_; }

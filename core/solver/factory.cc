@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "core/direct/dg/scheme.h"
 #include "core/direct/fwave/scheme.h"
 #include "core/homogenized/scheme.h"
 #include "core/problem/canonical.h"
@@ -13,6 +14,7 @@ namespace pipewave {
 namespace {
 
 const std::array kSchemes = {
+    &kDgScheme,
     &kFwaveScheme,
     &kOrder3Scheme,
     &kOrder5Scheme,
@@ -37,8 +39,7 @@ Result<const Scheme*> ChooseScheme(const Spec& spec, Spec& canonical) {
   canonical.model = spec.model.value_or("direct");
   if (canonical.model == "direct") {
     canonical.direct = spec.direct;
-    const std::string& scheme =
-        canonical.direct.scheme.emplace(spec.direct.scheme.value_or("fwave"));
+    const std::string& scheme = canonical.direct.scheme.emplace(spec.direct.scheme.value_or("dg"));
     return FindScheme("direct/", scheme, "direct.scheme", Quoted(scheme));
   }
   canonical.homogenized = spec.homogenized;

@@ -36,10 +36,6 @@ struct alignas(64) Strip {
   Row mass_through, momentum_leftward;
 };
 
-HWY_INLINE Mask FirstLanes(int count) {
-  return hn::FirstN(Tag(), static_cast<size_t>(std::min(count, kLanes)));
-}
-
 HWY_INLINE void PrepareCells(const FwaveMethod& method, const FwaveCells& cells, int count,
                              Strip& strip) {
   const PowerFit fit = method.sound_speed;
@@ -95,12 +91,6 @@ HWY_INLINE void SplitIntoWaves(const FwaveCells& cells, int count, Strip& strip)
     Write(hn::Max(Read(strip.rightward + j), Read(strip.rightward + j + 1)),
           strip.wave[1].speed + j);
   }
-}
-
-// The value between 0 and `bound` that is nearest to `value`.
-HWY_INLINE Vector Clip(Vector value, Vector bound) {
-  const Vector zero = hn::Zero(Tag());
-  return hn::Min(hn::Max(value, hn::Min(bound, zero)), hn::Max(bound, zero));
 }
 
 // own * phi(upwind / own) / 2, written without the division.

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "core/base/processor.h"
+#include "core/direct/flow_bounds.h"
 #include "core/direct/fwave/tiles.h"
 #include "core/frame/cell_averages.h"
 #include "core/solver/end_watch.h"
@@ -21,13 +22,8 @@ FwaveMethod MethodOf(const Problem& problem) {
                                                    {"minmod", Limiter::kMinmod},
                                                    {"superbee", Limiter::kSuperbee},
                                                    {"vanleer", Limiter::kVanLeer}};
-  const InitialState& initial = problem.initial;
-  const double resting =
-      std::clamp(problem.gas.background, initial.min_density(), initial.max_density());
-  // Most gas stays near its resting density, so the fit must not be centred far from that.
-  const double typical = std::clamp((initial.min_density() + initial.max_density()) / 2,
-                                    0.93 * resting, 1.08 * resting);
-  return {problem.gas, typical, direct.order == 1 ? Limiter::kNone : limiters.at(*direct.limiter),
+  return {problem.gas, TypicalDensity(problem),
+          direct.order == 1 ? Limiter::kNone : limiters.at(*direct.limiter),
           direct.junction == "mean" ? Junction::kMean : Junction::kBernoulli};
 }
 

@@ -1,0 +1,116 @@
+#include "core/direct/dg/discretization.h"
+
+#include <algorithm>
+
+namespace pipewave::dg {
+namespace {
+
+// Means weighted by area. Taken as departures from one value, they are exact for even gas.
+double MeanOfNodes(const Element& element, const ElementShape& shape, const Nodal& density) {
+  double departure = 0;
+  double volume = 0;
+  for (int i = 0; i < element.nodes; ++i) {
+    departure += element.weights[i] * shape.area[i] * (density[i] - density[0]);
+    volume += element.weights[i] * shape.area[i];
+  }
+  return density[0] + departure / volume;
+}
+
+double MeanOfSubcells(int count, const double* area, const double* density) {
+  double departure = 0;
+  double volume = 0;
+  for (int s = 0; s < count; ++s) {
+    departure += area[s] * (density[s] - density[0]);
+    volume += area[s];
+  }
+  return density[0] + departure / volume;
+}
+
+// Shifts the values so that their mean moves from `have` to `want`. False if one is not positive.
+bool Shift(double* values, int count, double have, double want) {
+  for (int i = 0; i < count; ++i) values[i] += want - have;
+  return std::all_of(values, values + count, [](double value) { return value > 0; });
+}
+
+}  // namespace
+
+Nodal Polynomial::MassFlux() const {
+  Nodal flux{};
+  for (int i = 0; i < kMostNodes; ++i) flux[i] = density[i] * flow[i];
+  return flux;
+}
+
+Discretization::Discretization(const Problem& problem, const Resolution& resolution)
+    : domain(problem.domain),
+      units(problem),
+      gas{problem.gas.gamma},
+      mesh(problem, Element(resolution.nodes), resolution.edges, kPatchStride),
+      operators(gas.gamma, TypicalDensity(problem) / units.density,
+                std::max(problem.initial.amplitude() / units.density, 1e-9),
+                Element(resolution.nodes), mesh),
+      subcell_sound_speed(PowerFit::Make((gas.gamma - 1) / 2, operators.enthalpy.centre,
+                                         PowerFit::kMostTerms, 1e-11)),
+      // A front that steepens slowly rings while its jumps are still small.
+      troubled_jump(resolution.shocks == Shocks::kBySteepening ? 2e-3 : 1e-2) {
+  const double inset = EdgeInset(domain.start, domain.end());
+  const int64_t last_shape = FirstShape(mesh.size() - 1) + element().subcells - 1;
+  for (int end = 0; end < 2; ++end) {
+    const FlowState flow =
+        problem.initial.At(end == 0 ? domain.start + inset : domain.end() - inset);
+    const double area =
+        end == 0 ? mesh.subcells().left_area[0] : mesh.subcells().right_area[last_shape];
+    const double density = flow.density / units.density;
+    outside[end] = {density, flow.mass_flux / units.mass_flux / (area * density), area};
+  }
+}
+
+double Discretization::Place(int64_t e, double share) const {
+  return domain.start + domain.period * (mesh.Start(e) + share * mesh.shape(e).width);
+}
+
+Side Discretization::Trace(int64_t e, const Polynomial& polynomial, int side) const {
+  const Nodal& basis = side == 0 ? element().at_left : element().at_right;
+  const double area = side == 0
+                          ? mesh.subcells().left_area[FirstShape(e)]
+                          : mesh.subcells().right_area[FirstShape(e) + element().subcells - 1];
+  const double density = element().Evaluate(basis, polynomial.density);
+  return {density, element().Evaluate(basis, polynomial.MassFlux()) / (area * density), area};
+}
+
+void Discretization::ToSubcells(int64_t e, const Polynomial& polynomial, double* density,
+                                double* flux) const {
+  const int count = element().subcells;
+  const Nodal mass_flux = polynomial.MassFlux();
+  for (int s = 0; s < count; ++s) {
+    density[s] = element().Evaluate(element().to_subcells[s], polynomial.density);
+    flux[s] = element().Evaluate(element().to_subcells[s], mass_flux);
+  }
+  const double mean = MeanOfNodes(element(), mesh.shape(e), polynomial.density);
+  const double* const area = &mesh.subcells().area[FirstShape(e)];
+  if (!Shift(density, count, MeanOfSubcells(count, area, density), mean)) {
+    std::fill_n(density, count, mean);
+    std::fill_n(flux, count, element().Mean(mass_flux));
+  }
+}
+
+Polynomial Discretization::Fit(int64_t e, const double* density, const double* flux) const {
+  const int nodes = element().nodes;
+  const int count = element().subcells;
+  Polynomial fit{};
+  Nodal mass_flux{};
+  for (int s = 0; s < count; ++s) {
+    for (int i = 0; i < nodes; ++i) {
+      fit.density[i] += element().from_subcells[s][i] * (density[s] - density[0]);
+      mass_flux[i] += element().from_subcells[s][i] * flux[s];
+    }
+  }
+  const double mean = MeanOfSubcells(count, &mesh.subcells().area[FirstShape(e)], density);
+  if (!Shift(fit.density.data(), nodes, MeanOfNodes(element(), mesh.shape(e), fit.density), mean)) {
+    fit.density.fill(mean);
+    mass_flux.fill(element().Mean(mass_flux));
+  }
+  for (int i = 0; i < nodes; ++i) fit.flow[i] = mass_flux[i] / fit.density[i];
+  return fit;
+}
+
+}  // namespace pipewave::dg

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "core/direct/dg/kernel.h"
+#include "core/direct/dg/mesh.h"
+#include "core/direct/dg/resolution.h"
+#include "core/direct/dg/riemann.h"
+#include "core/direct/dg/units.h"
+
+namespace pipewave::dg {
+
+// The gas in one element, at its nodes.
+struct Polynomial {
+  Nodal density;
+  Nodal flow;  // Mass flux over density.
+
+  Nodal MassFlux() const;
+};
+
+// All that stays fixed during a run.
+struct Discretization {
+  Discretization(const Problem& problem, const Resolution& resolution);
+
+  const Element& element() const { return operators.element; }
+  // The index in mesh.subcells() of an element's first subcell.
+  int64_t FirstShape(int64_t e) const { return e % mesh.per_period() * element().subcells; }
+  // The user's x for a share of the way along an element.
+  double Place(int64_t e, double share) const;
+
+  // The gas at the left edge of element e if `side` is 0, and at its right edge if it is 1.
+  Side Trace(int64_t e, const Polynomial& polynomial, int side) const;
+
+  // The conversions keep the element's mass, and undo each other. Where a density would not be
+  // positive they give even gas.
+  void ToSubcells(int64_t e, const Polynomial& polynomial, double* density, double* flux) const;
+  Polynomial Fit(int64_t e, const double* density, const double* flux) const;
+
+  Domain domain;
+  Units units;
+  UnitGas gas;
+  Mesh mesh;
+  Operators operators;
+  PowerFit subcell_sound_speed;
+  double troubled_jump;  // The Survey::jump at which an element goes onto subcells.
+  Side outside[2];       // The gas beyond the two ends at time zero.
+};
+
+}  // namespace pipewave::dg

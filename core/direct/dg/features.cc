@@ -1,0 +1,92 @@
+#include "core/direct/dg/features.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace pipewave::dg {
+namespace {
+
+struct Cell {
+  double place;
+  double density;
+  double velocity;
+  bool after_step;
+};
+
+// Calls `visit` with each run of consecutive subcells.
+template <typename Visit>
+void ForEachRun(const Discretization& grid, const State& state, const Visit& visit) {
+  std::vector<Cell> run;
+  for (int64_t e = 0; e <= grid.mesh.size(); ++e) {
+    if (e == grid.mesh.size() || (state.flags[e] & kOnSubcells) == 0) {
+      if (!run.empty()) visit(run);
+      run.clear();
+      continue;
+    }
+    const bool at_step = grid.mesh.edges()[e % grid.mesh.per_period()].at_step;
+    const double* const area = &grid.mesh.subcells().area[grid.FirstShape(e)];
+    for (int s = 0; s < state.subcells; ++s) {
+      const double density = state.subcell_density[e * state.subcells + s];
+      const double flux = state.subcell_flux[e * state.subcells + s];
+      run.push_back({grid.Place(e, (s + 0.5) / state.subcells), density, flux / (area[s] * density),
+                     s == 0 && at_step});
+    }
+  }
+}
+
+}  // namespace
+
+std::optional<double> FindShock(const Discretization& grid, const State& state,
+                                double steep_length) {
+  // A captured shock lies within this many faces, and the gas is far smoother on either side.
+  constexpr size_t kWidth = 5;
+  constexpr double kContrast = 4;
+  std::optional<double> place;
+  double strongest = 0.02;
+  ForEachRun(grid, state, [&](const std::vector<Cell>& run) {
+    for (size_t first = kWidth; first + 2 * kWidth < run.size(); ++first) {
+      const Cell& left = run[first];
+      const Cell& right = run[first + kWidth];
+      const double density = std::max(left.density, right.density);
+      const double strength =
+          std::abs(right.density - left.density) / std::min(density, grid.operators.amplitude);
+      if (strength <= strongest || right.velocity >= left.velocity) continue;
+      const auto steps = [](const Cell& cell) { return cell.after_step; };
+      if (std::any_of(&left + 1, &right + 1, steps)) continue;
+      const auto change = [&](size_t from) {
+        double sum = 0;
+        for (size_t i = from + 1; i <= from + kWidth; ++i) {
+          if (!run[i].after_step) sum += std::abs(run[i].density - run[i - 1].density);
+        }
+        return sum;
+      };
+      const double beside = std::max(change(first - kWidth), change(first + kWidth));
+      const bool steep = strength * steep_length > right.place - left.place;
+      if (!steep && std::abs(right.density - left.density) < kContrast * beside) continue;
+      strongest = strength;
+      place = (left.place + right.place) / 2;
+    }
+  });
+  return place;
+}
+
+std::optional<double> FindSonicFlow(const Discretization& grid, const State& state) {
+  std::optional<double> place;
+  // Beside a choked step the last subcell stays a little below 1.
+  double highest = 0.95;
+  ForEachRun(grid, state, [&](const std::vector<Cell>& run) {
+    const auto thinner = [](const Cell& a, const Cell& b) { return a.density < b.density; };
+    const double slowest_sound =
+        grid.gas.SoundSpeed(std::min_element(run.begin(), run.end(), thinner)->density);
+    for (const Cell& cell : run) {
+      if (std::abs(cell.velocity) <= highest * slowest_sound) continue;
+      const double mach = std::abs(cell.velocity) / grid.gas.SoundSpeed(cell.density);
+      if (mach <= highest) continue;
+      highest = mach;
+      place = cell.place;
+    }
+  });
+  return place;
+}
+
+}  // namespace pipewave::dg

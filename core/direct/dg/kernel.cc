@@ -1,0 +1,70 @@
+#include "core/direct/dg/kernel.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/direct/dg/kernel.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/direct/dg/kernel-inl.h"
+
+#if HWY_ONCE
+namespace pipewave {
+
+HWY_EXPORT(DgEulerStep);
+HWY_EXPORT(DgSurveyPatch);
+HWY_EXPORT(DgWeighEdges);
+HWY_EXPORT(DgBlendMidway);
+HWY_EXPORT(DgBlendFinally);
+
+dg::Operators::Operators(double gamma, double typical_density, double disturbance,
+                         const Element& basis, const Mesh& mesh)
+    : amplitude(disturbance),
+      element(basis),
+      enthalpy(PowerFit::MakeShifted(gamma - 1, typical_density, kEnthalpyTerms, 1e-10)),
+      sound_speed(PowerFit::Make((gamma - 1) / 2, typical_density, kEnthalpyTerms, 1e-6)),
+      per_period(mesh.per_period()),
+      // An odd number of cache lines spreads the rows over the cache.
+      table_stride((per_period + kStripElements + 16) / 16 * 16 + 8),
+      table(table_stride * (3 * element.nodes + kShapeCount)) {
+  for (int64_t e = 0; e < table_stride; ++e) {
+    const ElementShape& shape = mesh.shape(e);
+    for (int i = 0; i < element.nodes; ++i) {
+      const auto entry = [&](Quantity quantity) -> double& {
+        return table[(quantity * element.nodes + i) * table_stride + e];
+      };
+      entry(kKinetic) = shape.inverse_area[i] / (2 * shape.area[i]);
+      entry(kDensityRate) = 2 / (shape.width * shape.area[i]);
+      entry(kFlowRate) = 2 / (shape.width * shape.inverse_area[i]);
+    }
+    double* const shapes = &table[3 * table_stride * element.nodes + e];
+    shapes[kInverseWidth * table_stride] = 1 / shape.width;
+    shapes[kInverseThroat * table_stride] = shape.inverse_throat;
+    shapes[kLeftInverse * table_stride] = shape.left_inverse;
+    shapes[kRightInverse * table_stride] = shape.right_inverse;
+  }
+}
+
+void dg::EulerStep(const Operators& operators, int first, int past,
+                   std::span<const GivenFlux> given, double dt, Patch& patch) {
+  HWY_DYNAMIC_DISPATCH(DgEulerStep)(operators, first, past, given, dt, patch);
+}
+
+void dg::SurveyPatch(const Operators& operators, const Patch& patch, int first, int past,
+                     Survey& survey) {
+  HWY_DYNAMIC_DISPATCH(DgSurveyPatch)(operators, patch, first, past, survey);
+}
+
+void dg::WeighEdges(const Operators& operators, const Row& impedance, int count, Patch& patch) {
+  HWY_DYNAMIC_DISPATCH(DgWeighEdges)(operators, impedance, count, patch);
+}
+
+void dg::BlendMidway(double* values, double* saved, int count) {
+  HWY_DYNAMIC_DISPATCH(DgBlendMidway)(values, saved, count);
+}
+
+void dg::BlendFinally(double* values, double* saved, int count) {
+  HWY_DYNAMIC_DISPATCH(DgBlendFinally)(values, saved, count);
+}
+
+}  // namespace pipewave
+#endif

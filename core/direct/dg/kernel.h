@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/direct/dg/element.h"
+#include "core/direct/dg/mesh.h"
+#include "core/direct/power_fit.h"
+
+namespace pipewave::dg {
+
+// The kernels work on a patch of consecutive elements, with one vector lane for each. They use the
+// best instruction set available, and an element's result does not depend on its place in a patch.
+
+inline constexpr int kPatchElements = 304;
+// Kernels read and scribble on a little more than they are asked for.
+inline constexpr int kPatchStride = kPatchElements + 24;
+inline constexpr int kStripElements = 64;
+inline constexpr int kEnthalpyTerms = 10;
+
+using Row = std::array<double, kPatchStride>;
+
+// What the kernels need of the gas, the element and the mesh.
+struct Operators {
+  Operators(double gamma, double typical_density, double disturbance, const Element& basis,
+            const Mesh& mesh);
+
+  // The table has a row for each quantity at each node, and then one for each shape.
+  enum Quantity { kKinetic, kDensityRate, kFlowRate };
+  enum Shape { kInverseWidth, kInverseThroat, kLeftInverse, kRightInverse, kShapeCount };
+
+  // The first row, from this element on for a strip and a little more.
+  const double* Table(int64_t first) const { return &table[first % per_period]; }
+
+  double amplitude;  // Of the initial disturbance, as a density.
+  Element element;
+  PowerFit enthalpy;
+  PowerFit sound_speed;
+  int64_t per_period;
+  int64_t table_stride;
+  std::vector<double> table;
+};
+
+struct alignas(64) Patch {
+  // Rows below `nodes` hold each node's density. The next hold its flow, mass flux / density.
+  std::array<Row, 2 * kMostNodes> values;
+  // At each element's left edge, with Z the impedance on either side: Z_left, 1 / (Z_left +
+  // Z_right), and Z_right times that.
+  Row left_impedance, admittance, right_share;
+  int64_t phase;  // Of element 0, within the period.
+};
+
+// An edge whose mass flux is given, because it has a polynomial on one side only.
+struct GivenFlux {
+  int edge;  // The left edge of this element.
+  bool polynomial_on_left;
+  double impedance;  // On that side.
+  double mass_flux;
+};
+
+// One forward Euler step, in place, for the elements from `first` to before `past`. The outermost
+// two come out wrong unless their outer edges are given. `given` must be sorted by edge.
+void EulerStep(const Operators& operators, int first, int past, std::span<const GivenFlux> given,
+               double dt, Patch& patch);
+
+// What the choice of time step and of subcells rests on, for each element of a patch.
+struct alignas(64) Survey {
+  Row rate;       // Signal speed over width; 0 if a density is not positive or a value not finite.
+  Row impedance;  // Speed of sound over density.
+  Row mach;       // In the narrowest place.
+  Row motion;     // Zero for still, even gas.
+  // At the left edge: the mismatch of the two polynomials relative to the disturbance, and the
+  // rate at which the upwind flux therefore destroys energy.
+  Row jump, loss;
+  // Working space.
+  Row left_flux, right_flux, left_bernoulli, right_bernoulli, scale;
+};
+
+// Leaves the left edge of element `first` as it was.
+void SurveyPatch(const Operators& operators, const Patch& patch, int first, int past,
+                 Survey& survey);
+
+// Sets the patch's rows for the edges between its first `count` elements.
+void WeighEdges(const Operators& operators, const Row& impedance, int count, Patch& patch);
+
+// SSPRK(10,4) of Ketcheson (2008) is ten Euler steps of a sixth of its length, with these after the
+// fifth and the tenth. `saved` starts and ends equal to `values`. Both work on up to 7 values
+// past `count`.
+void BlendMidway(double* values, double* saved, int count);
+void BlendFinally(double* values, double* saved, int count);
+
+}  // namespace pipewave::dg

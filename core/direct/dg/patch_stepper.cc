@@ -1,0 +1,154 @@
+#include "core/direct/dg/patch_stepper.h"
+
+#include "core/direct/ring.h"
+
+namespace pipewave::dg {
+
+PatchStepper::PatchStepper(const Discretization& grid)
+    : grid_(grid),
+      density_(SubcellIndex(kPatchElements) + kSubcellSlack, 1),
+      flux_(density_.size()),
+      faces_(static_cast<int>(density_.size())) {
+  impedance_.fill(1);
+}
+
+void PatchStepper::Load(const State& state, int64_t first, int64_t past) {
+  first_ = first;
+  count_ = static_cast<int>(past - first);
+  patch_.phase = Wrap(first, grid_.mesh.per_period());
+  for (size_t row = 0; row < state.values.size(); ++row) {
+    double* const values = patch_.values[row].data();
+    CopyFromRing(state.values[row], first, count_, values);
+    // What lies beyond is read but never used. Ordinary gas keeps the kernels on their fast path.
+    std::fill_n(values + count_, 16, values[count_ - 1]);
+    std::copy_n(values, count_ + 8, saved_[row].data());
+  }
+  CopyFromRing(state.impedance, first, count_, impedance_.data());
+  CopyFromRing(state.flags, first, count_, flags_.data());
+  WeighEdges(grid_.operators, impedance_, count_ + 1, patch_);
+
+  runs_.clear();
+  for (int k = 0; state.has_subcells && k < count_; ++k) {
+    if (!OnSubcells(k)) continue;
+    if (runs_.empty() || runs_.back().past < k) runs_.push_back({k, k});
+    ++runs_.back().past;
+  }
+  if (runs_.empty()) return;
+  const int64_t cells = int64_t{count_} * state.subcells;
+  CopyFromRing(state.subcell_density, first * state.subcells, cells, density_.data());
+  CopyFromRing(state.subcell_flux, first * state.subcells, cells, flux_.data());
+  saved_density_ = density_;
+  saved_flux_ = flux_;
+}
+
+void PatchStepper::TakeSteps(int count, double dt) {
+  for (int stage = 1; stage <= count * kStagesPerStep; ++stage) {
+    Stage(stage - 1, dt / 6);
+    if (stage % kStagesPerStep == kStagesPerStep / 2) Blend(BlendMidway);
+    if (stage % kStagesPerStep == 0) Blend(BlendFinally);
+  }
+}
+
+Polynomial PatchStepper::Refit(int k) {
+  const int nodes = grid_.element().nodes;
+  const Polynomial fit = grid_.Fit(ElementAt(k), SubcellDensity(k), SubcellFlux(k));
+  for (int i = 0; i < nodes; ++i) {
+    patch_.values[i][k] = fit.density[i];
+    patch_.values[nodes + i][k] = fit.flow[i];
+  }
+  return fit;
+}
+
+bool PatchStepper::IsDomainEnd(int edge) const {
+  return !grid_.domain.periodic() && (first_ + edge == 0 || first_ + edge == grid_.mesh.size());
+}
+
+Side PatchStepper::Trace(int k, int side) const {
+  const int nodes = grid_.element().nodes;
+  Polynomial polynomial{};
+  for (int i = 0; i < nodes; ++i) {
+    polynomial.density[i] = patch_.values[i][k];
+    polynomial.flow[i] = patch_.values[nodes + i][k];
+  }
+  return grid_.Trace(ElementAt(k), polynomial, side);
+}
+
+void PatchStepper::Give(int edge, bool polynomial_on_left, double mass_flux) {
+  const int k = polynomial_on_left ? edge - 1 : edge;
+  const ElementShape& shape = grid_.mesh.shape(ElementAt(k));
+  const double inverse_area = polynomial_on_left ? shape.right_inverse : shape.left_inverse;
+  given_.push_back({edge, polynomial_on_left, impedance_[k] * inverse_area, mass_flux});
+}
+
+FaceFlux PatchStepper::EndFlux(int side, const Side& inside) const {
+  return FluxAtEnd(grid_.gas, side == 0 ? grid_.domain.left : grid_.domain.right, 2 * side - 1,
+                   inside, grid_.outside[side]);
+}
+
+void PatchStepper::Stage(int spoiled, double dt) {
+  const int first = IsDomainEnd(0) ? 0 : spoiled;
+  const int past = IsDomainEnd(count_) ? count_ : count_ - spoiled;
+  given_.clear();
+  if (IsDomainEnd(0) && !OnSubcells(0)) Give(0, false, EndFlux(0, Trace(0, 0)).mass);
+  for (const Run& run : runs_) StepRun(run, dt);
+  if (IsDomainEnd(count_) && !OnSubcells(count_ - 1)) {
+    Give(count_, true, EndFlux(1, Trace(count_ - 1, 1)).mass);
+  }
+  // Polynomials are also stepped where subcells stand in for them, which is wasted but harmless.
+  const bool all_subcells = runs_.size() == 1 && runs_[0].first <= first && runs_[0].past >= past;
+  if (!all_subcells) EulerStep(grid_.operators, first, past, given_, dt, patch_);
+}
+
+void PatchStepper::StepRun(const Run& run, double dt) {
+  const int per_element = grid_.element().subcells;
+  const SubcellShapes& shapes = grid_.mesh.subcells();
+  const SubcellRun cells{&density_[SubcellIndex(run.first)], &flux_[SubcellIndex(run.first)],
+                         (run.past - run.first) * per_element, &shapes,
+                         grid_.FirstShape(ElementAt(run.first))};
+  const int last = cells.count - 1;
+  const auto cell_gas = [&](int cell) {
+    const double area = shapes.area[cells.first_shape + cell];
+    return Side{cells.density[cell], cells.mass_flux[cell] / (area * cells.density[cell]), area};
+  };
+  // A neighbouring polynomial gives the gas at the face, so its ghost cell lies as far beyond.
+  const auto ghost = [&](int cell, const Side& face) {
+    const Side own = cell_gas(cell);
+    return Side{std::max(2 * face.density - own.density, own.density / 2),
+                2 * face.velocity - own.velocity, own.area};
+  };
+  const bool has_left = run.first > 0;
+  const bool has_right = run.past < count_;
+  const Side left = has_left ? Trace(run.first - 1, 1) : cell_gas(0);
+  const Side right = has_right ? Trace(run.past, 0) : cell_gas(last);
+  FindSubcellFluxes(grid_.subcell_sound_speed, cells, ghost(0, left), ghost(last, right), faces_);
+
+  for (int face = per_element; face < cells.count; face += per_element) {
+    const Side before = faces_.At(cells, face - 1, 1);
+    const Side after = faces_.At(cells, face, 0);
+    if (before.area != after.area) faces_.Set(face, FluxBetween(grid_.gas, before, after));
+  }
+  const Side first_face = faces_.At(cells, 0, 0);
+  const Side last_face = faces_.At(cells, last, 1);
+  faces_.Set(0, IsDomainEnd(run.first)
+                    ? EndFlux(0, first_face)
+                    : FluxBetween(grid_.gas, has_left ? left : first_face, first_face));
+  faces_.Set(cells.count, IsDomainEnd(run.past)
+                              ? EndFlux(1, last_face)
+                              : FluxBetween(grid_.gas, last_face, has_right ? right : last_face));
+  if (has_left) Give(run.first, true, faces_.mass[0]);
+  if (has_right) Give(run.past, false, faces_.mass[cells.count]);
+  UpdateSubcells(grid_.gas.gamma, faces_, dt, cells);
+}
+
+void PatchStepper::Blend(void (*blend)(double*, double*, int)) {
+  for (int row = 0; row < 2 * grid_.element().nodes; ++row) {
+    blend(patch_.values[row].data(), saved_[row].data(), count_);
+  }
+  if (runs_.empty()) return;
+  const size_t first = SubcellIndex(runs_.front().first);
+  const auto cells = static_cast<int>(SubcellIndex(runs_.back().past) - first);
+  blend(&density_[first], &saved_density_[first], cells);
+  blend(&flux_[first], &saved_flux_[first], cells);
+}
+
+}  // namespace pipewave::dg

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "core/direct/dg/state.h"
+#include "core/direct/dg/subcell_kernel.h"
+
+namespace pipewave::dg {
+
+inline constexpr int kStagesPerStep = 10;
+
+// Takes time steps on a copy of some consecutive elements, while they are in cache. Every stage
+// spoils one more element at each end of the copy, unless that is an end of the domain.
+class PatchStepper {
+ public:
+  explicit PatchStepper(const Discretization& grid);
+
+  // On a periodic domain the range may go round its ends.
+  void Load(const State& state, int64_t first, int64_t past);
+  void TakeSteps(int count, double dt);
+
+  // Index k stands for the k-th element loaded.
+  const Patch& patch() const { return patch_; }
+  bool OnSubcells(int k) const { return (flags_[k] & kOnSubcells) != 0; }
+  const double* SubcellDensity(int k) const { return &density_[SubcellIndex(k)]; }
+  const double* SubcellFlux(int k) const { return &flux_[SubcellIndex(k)]; }
+  // Replaces the polynomial of an element on subcells by a fit to them.
+  Polynomial Refit(int k);
+
+ private:
+  struct Run {
+    int first, past;
+  };
+
+  size_t SubcellIndex(int k) const { return static_cast<size_t>(k) * grid_.element().subcells; }
+  int64_t ElementAt(int k) const { return patch_.phase + k; }  // Up to whole periods.
+  bool IsDomainEnd(int edge) const;
+  Side Trace(int k, int side) const;
+  void Give(int edge, bool polynomial_on_left, double mass_flux);
+  FaceFlux EndFlux(int side, const Side& inside) const;
+
+  void Stage(int spoiled, double dt);
+  void StepRun(const Run& run, double dt);
+  void Blend(void (*blend)(double*, double*, int));
+
+  const Discretization& grid_;
+  Patch patch_{};
+  decltype(Patch::values) saved_{};
+  Row impedance_{};
+  std::array<uint8_t, kPatchElements> flags_{};
+  int64_t first_ = 0;
+  int count_ = 0;
+
+  std::vector<Run> runs_;  // Of elements on subcells.
+  std::vector<double> density_, flux_, saved_density_, saved_flux_;
+  SubcellFaces faces_;
+  std::vector<GivenFlux> given_;
+};
+
+}  // namespace pipewave::dg

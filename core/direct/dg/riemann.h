@@ -1,0 +1,33 @@
+#pragma once
+
+#include "core/direct/dg/units.h"
+
+namespace pipewave::dg {
+
+// The gas on one side of a face, and the pipe's area there.
+struct Side {
+  double density;
+  double velocity;
+  double area;
+
+  Side Mirrored() const { return {density, -velocity, area}; }
+  bool operator==(const Side&) const = default;
+};
+
+// Momentum fluxes are for a unit of area. They differ only at a step, which takes up the rest.
+struct FaceFlux {
+  double mass;
+  double left_momentum;
+  double right_momentum;
+};
+
+// The HLL flux, with Davis's wave speeds. At a step in area, Bernoulli's B stays the same on both
+// sides while the flow is subsonic, and falls only where it chokes.
+FaceFlux FluxBetween(const UnitGas& gas, const Side& left, const Side& right);
+
+// The flux through an end of the domain, on the left if `outward` is -1 and on the right if it is
+// 1. Beyond an outflow end lies an endless plain pipe, whose gas started as `outside`.
+FaceFlux FluxAtEnd(const UnitGas& gas, Boundary boundary, int outward, const Side& inside,
+                   const Side& outside);
+
+}  // namespace pipewave::dg

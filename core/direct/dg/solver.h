@@ -1,0 +1,13 @@
+#pragma once
+
+#include <memory>
+
+#include "core/direct/dg/resolution.h"
+#include "core/solver/solver.h"
+
+namespace pipewave::dg {
+
+// Fails with kInvalid where the initial state does.
+Result<std::unique_ptr<Solver>> Start(const Problem& problem, const Resolution& resolution);
+
+}  // namespace pipewave::dg

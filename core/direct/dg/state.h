@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/base/bytes.h"
+#include "core/direct/dg/discretization.h"
+
+namespace pipewave::dg {
+
+enum Flag : uint8_t {
+  kOnSubcells = 1,  // Its subcells hold the gas, and its polynomial is only a fit to them.
+  kTroubled = 2,    // A polynomial cannot follow the gas here.
+  kMoving = 4,
+};
+
+// The gas in every element, and what the last survey found there.
+struct State {
+  State(int64_t elements, const Element& element);
+
+  Polynomial PolynomialOf(int64_t e) const;
+  void Set(int64_t e, const Polynomial& polynomial);
+
+  // Most runs never need the subcells' memory.
+  void MakeRoomForSubcells();
+  double* SubcellDensity(int64_t e) { return &subcell_density[e * subcells]; }
+  double* SubcellFlux(int64_t e) { return &subcell_flux[e * subcells]; }
+
+  // Copies the elements from `first` to before `past`, none of which may be on subcells.
+  void CopyFrom(const State& other, int64_t first, int64_t past);
+
+  void Save(ByteWriter& writer) const;
+  // False if what it reads has another size.
+  bool Load(ByteReader& reader);
+
+  int nodes;
+  int subcells;
+  std::vector<std::vector<double>> values;  // Rows as in a Patch.
+  std::vector<double> impedance, rate;      // As in a Survey.
+  std::vector<uint8_t> flags;
+  std::vector<double> subcell_density, subcell_flux;
+
+  bool has_subcells = false;
+  double most_rate = 0;
+};
+
+}  // namespace pipewave::dg

@@ -1,0 +1,151 @@
+#include "core/direct/dg/subcell_kernel.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/direct/dg/subcell_kernel.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/direct/vector_math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace pipewave::HWY_NAMESPACE {
+namespace {
+
+// What share of its slope a cell keeps. Full slopes inside a strong, slow shock would shed ripples.
+HWY_INLINE Vector Flattening(const double* density, const double* velocity) {
+  const Vector squeeze = hn::Abs(Read(density + 2) - Read(density)) / Read(density + 1);
+  const Vector loss = hn::IfThenElseZero(Read(velocity + 2) < Read(velocity), squeeze);
+  return hn::Max(hn::NegMulAdd(Splat(4), loss, Splat(1)), hn::Zero(Tag()));
+}
+
+// Writes the values at both faces of the cells whose left neighbours start at `cells`.
+HWY_INLINE void Reconstruct(const double* cells, Vector weight, Vector flattening,
+                            std::vector<double>* faces, int j) {
+  const Vector before = Read(cells);
+  const Vector own = Read(cells + 1);
+  const Vector after = Read(cells + 2);
+  const Vector half_change =
+      flattening * Clip(Splat(0.5) * weight * (after - before), Clip(own - before, after - own));
+  Write(own - half_change, &faces[0][j]);
+  Write(own + half_change, &faces[1][j]);
+}
+
+HWY_INLINE void WriteHll(const dg::SubcellRun& run, double gamma, int j, dg::SubcellFaces& faces) {
+  // The face after cell j has that cell's right side on its left.
+  const Vector density[2] = {Read(&faces.density[1][j]), Read(&faces.density[0][j + 1])};
+  const Vector velocity[2] = {Read(&faces.velocity[1][j]), Read(&faces.velocity[0][j + 1])};
+  const Vector sound[2] = {Read(&faces.sound_speed[1][j]), Read(&faces.sound_speed[0][j + 1])};
+  const Vector zero = hn::Zero(Tag());
+  const Vector slow = hn::Min(hn::Min(velocity[0] - sound[0], velocity[1] - sound[1]), zero);
+  const Vector fast = hn::Max(hn::Max(velocity[0] + sound[0], velocity[1] + sound[1]), zero);
+  const Vector share = slow / (fast - slow);
+  Vector mass[2];
+  Vector momentum[2];
+  for (int side = 0; side < 2; ++side) {
+    mass[side] = density[side] * velocity[side];
+    momentum[side] = hn::MulAdd(mass[side], velocity[side],
+                                density[side] * sound[side] * sound[side] * Splat(1 / gamma));
+  }
+  const auto blend = [&](const Vector* flux, const Vector* amount) HWY_ATTR {
+    return hn::MulAdd(share, hn::MulSub(fast, amount[1] - amount[0], flux[1] - flux[0]), flux[0]);
+  };
+  Write(Read(&run.shapes->right_area[run.first_shape + j]) * blend(mass, density),
+        &faces.mass[j + 1]);
+  Write(blend(momentum, mass), &faces.left_momentum[j + 1]);
+  Write(blend(momentum, mass), &faces.right_momentum[j + 1]);
+}
+
+}  // namespace
+
+void SubcellFluxes(const PowerFit& sound_speed, const dg::SubcellRun& run,
+                   const dg::Side& left_ghost, const dg::Side& right_ghost,
+                   dg::SubcellFaces& faces) {
+  for (int j = 0; j < run.count; j += kLanes) {
+    const Vector density = Read(run.density + j);
+    Write(density, &faces.cell_density[j + 1]);
+    Write(Read(run.mass_flux + j) / (density * Read(&run.shapes->area[run.first_shape + j])),
+          &faces.cell_velocity[j + 1]);
+  }
+  faces.cell_density[0] = left_ghost.density;
+  faces.cell_velocity[0] = left_ghost.velocity;
+  Write(Splat(right_ghost.density), &faces.cell_density[run.count + 1]);
+  Write(Splat(right_ghost.velocity), &faces.cell_velocity[run.count + 1]);
+  for (int j = 0; j < run.count; j += kLanes) {
+    const Vector weight = Read(&run.shapes->slope_weight[run.first_shape + j]);
+    const Vector flattening = Flattening(&faces.cell_density[j], &faces.cell_velocity[j]);
+    Reconstruct(&faces.cell_density[j], weight, flattening, faces.density, j);
+    Reconstruct(&faces.cell_velocity[j], weight, flattening, faces.velocity, j);
+    for (int side = 0; side < 2; ++side) {
+      Write(FittedPower<PowerFit::kMostTerms>(sound_speed, Read(&faces.density[side][j])),
+            &faces.sound_speed[side][j]);
+    }
+  }
+  for (int j = 0; j < run.count - 1; j += kLanes) {
+    WriteHll(run, 2 * sound_speed.exponent + 1, j, faces);
+  }
+}
+
+void SubcellUpdate(double gamma, const dg::SubcellFaces& faces, double dt,
+                   const dg::SubcellRun& run) {
+  const dg::SubcellShapes& shapes = *run.shapes;
+  for (int j = 0; j < run.count; j += kLanes) {
+    const int64_t shape = run.first_shape + j;
+    const auto pressure_at = [&](int side) HWY_ATTR {
+      const Vector sound = Read(&faces.sound_speed[side][j]);
+      return Read(&faces.density[side][j]) * sound * sound * Splat(1 / gamma);
+    };
+    // Taking the cell's own pressure off both fluxes adds the push of the pipe's sloping wall.
+    const Vector pressure = Splat(0.5) * (pressure_at(0) + pressure_at(1));
+    const Vector momentum_loss =
+        Read(&shapes.right_area[shape]) * (Read(&faces.left_momentum[j + 1]) - pressure) -
+        Read(&shapes.left_area[shape]) * (Read(&faces.right_momentum[j]) - pressure);
+    const Vector mass_loss = Read(&faces.mass[j + 1]) - Read(&faces.mass[j]);
+    const Vector ratio = Splat(dt) * Read(&shapes.inverse_width[shape]);
+    const Mask real = FirstLanes(run.count - j);
+    const auto lose = [&](Vector rate, Vector loss, double* value) HWY_ATTR {
+      Write(hn::IfThenElse(real, hn::NegMulAdd(rate, loss, Read(value)), Read(value)), value);
+    };
+    lose(ratio / Read(&shapes.area[shape]), mass_loss, run.density + j);
+    lose(ratio, momentum_loss, run.mass_flux + j);
+  }
+}
+
+}  // namespace pipewave::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace pipewave {
+
+HWY_EXPORT(SubcellFluxes);
+HWY_EXPORT(SubcellUpdate);
+
+dg::SubcellFaces::SubcellFaces(int most_cells) {
+  for (std::vector<double>* row :
+       {&cell_density, &cell_velocity, &density[0], &density[1], &velocity[0], &velocity[1],
+        &sound_speed[0], &sound_speed[1], &mass, &left_momentum, &right_momentum}) {
+    row->assign(most_cells + kSubcellSlack, 1);
+  }
+}
+
+dg::Side dg::SubcellFaces::At(const SubcellRun& run, int cell, int side) const {
+  const std::vector<double>& areas = side == 0 ? run.shapes->left_area : run.shapes->right_area;
+  return {density[side][cell], velocity[side][cell], areas[run.first_shape + cell]};
+}
+
+void dg::SubcellFaces::Set(int face, const FaceFlux& flux) {
+  mass[face] = flux.mass;
+  left_momentum[face] = flux.left_momentum;
+  right_momentum[face] = flux.right_momentum;
+}
+
+void dg::FindSubcellFluxes(const PowerFit& sound_speed, const SubcellRun& run,
+                           const Side& left_ghost, const Side& right_ghost, SubcellFaces& faces) {
+  HWY_DYNAMIC_DISPATCH(SubcellFluxes)(sound_speed, run, left_ghost, right_ghost, faces);
+}
+
+void dg::UpdateSubcells(double gamma, const SubcellFaces& faces, double dt, const SubcellRun& run) {
+  HWY_DYNAMIC_DISPATCH(SubcellUpdate)(gamma, faces, dt, run);
+}
+
+}  // namespace pipewave
+#endif
