@@ -1,0 +1,24 @@
+#include "server/executors/delivery.h"
+
+#include <utility>
+
+namespace pipewave::server {
+
+void Delivery::Append(Delivery next) {
+  for (Output& output : next.outputs) {
+    output.work += std::exchange(work, {});
+    outputs.push_back(std::move(output));
+  }
+  if (next.checkpoint) checkpoint = std::move(next.checkpoint);
+  warnings = std::move(next.warnings);
+  time_reached = next.time_reached;
+  work += next.work;
+}
+
+size_t Delivery::bytes() const {
+  size_t total = checkpoint ? checkpoint->bytes.size() : 0;
+  for (const Output& output : outputs) total += output.frame.bytes.size();
+  return total;
+}
+
+}  // namespace pipewave::server

@@ -1,0 +1,23 @@
+#include "server/jobs/housekeeper.h"
+
+#include <spdlog/spdlog.h>
+
+#include <utility>
+
+namespace pipewave::server {
+
+void Housekeeper::Sweep(double now) {
+  Report("record finished jobs", board_.StoreWaiting());
+  Report("record the use of results", store_.cache.SaveUses());
+  Report("evict results", store_.cache.Evict(now));
+  Report("remove empty results", store_.cache.RemoveEmpty(now));
+  Report("expire job records", store_.jobs.Expire(now - record_seconds_));
+}
+
+void Housekeeper::Report(const std::string& chore, const Status& status) {
+  if (std::exchange(last_failure_[chore], status.message()) != status.message() && !status.ok()) {
+    spdlog::error("cannot {}: {}", chore, status.message());
+  }
+}
+
+}  // namespace pipewave::server

@@ -1,0 +1,162 @@
+#include "server/jobs/intake.h"
+
+#include <cmath>
+
+#include "core/problem/canonical.h"
+#include "core/problem/checks.h"
+#include "server/store/clock.h"
+
+namespace pipewave::server {
+namespace {
+
+std::string FormatSeconds(double seconds) {
+  if (seconds < 120) return fmt::format("{:.3g} s", seconds);
+  if (seconds < 7200) return fmt::format("{:.3g} minutes", seconds / 60);
+  if (seconds < 172800) return fmt::format("{:.3g} hours", seconds / 3600);
+  return fmt::format("{:.3g} days", seconds / 86400);
+}
+
+// The fields that decide the size of the grid, with their values.
+std::string GridFields(const Spec& spec, const std::map<std::string, double>& settings) {
+  std::string text = fmt::format("domain = [{}, {}]", *spec.domain.start, *spec.domain.end);
+  for (const auto& [name, value] : settings) {
+    if (name.ends_with("_per_period")) text += fmt::format(" with {} = {:g}", name, value);
+  }
+  return text;
+}
+
+Estimate EstimateOfSize(const Sizing& sizing, size_t frames) {
+  return {.cells = sizing.cells,
+          .memory_bytes = sizing.memory_bytes,
+          .stored_bytes = sizing.frame_bytes * static_cast<double>(frames),
+          .settings = sizing.settings};
+}
+
+}  // namespace
+
+Result<Inquiry> Intake::Inquire(const Spec& spec) {
+  Inquiry inquiry;
+  PW_ASSIGN_OR_RETURN(inquiry.identity, Identify(spec));
+  PW_ASSIGN_OR_RETURN(inquiry.times, OutputTimes(spec.output));
+  const std::string& key = inquiry.identity.key;
+  inquiry.hold = store_.cache.Keep(key);
+  PW_ASSIGN_OR_RETURN(inquiry.stock, store_.results.Survey(key, inquiry.times));
+  return inquiry;
+}
+
+Result<Quote> Intake::Price(const Spec& spec) {
+  PW_ASSIGN_OR_RETURN(const Inquiry inquiry, Inquire(spec));
+  PW_ASSIGN_OR_RETURN(const Costing costing, Cost(inquiry));
+  return Quote{inquiry.identity.key, costing.estimate, inquiry.identity.notes};
+}
+
+Result<Job> Intake::Submit(const Spec& spec, const std::string& owner,
+                           const std::string& request_id) {
+  if (request_id.size() > kLongestRequestId) {
+    return Invalid("request_id", Quoted(request_id),
+                   fmt::format("must be at most {} bytes long", kLongestRequestId));
+  }
+  PW_ASSIGN_OR_RETURN(const Inquiry inquiry, Inquire(spec));
+  PW_ASSIGN_OR_RETURN(Job job, Admit(inquiry, owner, request_id));
+  if (job.key != inquiry.identity.key || *job.times != inquiry.times) {
+    return Invalid("request_id", Quoted(request_id),
+                   fmt::format("names job {}, which has another spec; use a new id", job.id));
+  }
+  return job;
+}
+
+Result<Job> Intake::Admit(const Inquiry& inquiry, const std::string& owner,
+                          const std::string& request_id) {
+  PW_ASSIGN_OR_RETURN(const JobBoard::Snapshot earlier, board_.FindRequest(owner, request_id));
+  if (earlier) return *earlier;
+  PW_ASSIGN_OR_RETURN(const Costing costing, Cost(inquiry));
+  Job job = NewJob(inquiry.identity.key, owner, inquiry.times);
+  job.request_id = request_id;
+  job.solver = inquiry.identity.solver;
+  job.notes = inquiry.identity.notes;
+  job.estimate = costing.estimate;
+  if (!inquiry.stock.missing.empty()) {
+    PW_RETURN_IF_ERROR(store_.results.Create(inquiry.identity, costing.sizing, costing.warnings));
+    return scheduler_.Accept(std::move(job));
+  }
+  job.state = JobState::kDone;
+  job.cache = CacheUse::kHit;
+  job.frames_ready = job.frames_total;
+  job.time_reached = job.end_time;
+  job.warnings = WarningsUntil(job.end_time, inquiry.stock.warnings);
+  job.finished_at = WallTime();
+  return board_.Add(std::move(job));
+}
+
+Result<Intake::Costing> Intake::Cost(const Inquiry& inquiry) const {
+  const Stock& stock = inquiry.stock;
+  if (stock.missing.empty()) return Costing{EstimateOfSize(*stock.sizing, inquiry.times.size())};
+  PW_ASSIGN_OR_RETURN(const Plan plan, MakePlan(inquiry.identity.spec));
+  Costing costing;
+  costing.sizing = {plan.cost.cells,     plan.cost.memory_bytes,   plan.cost.frame_bytes,
+                    plan.cost.time_step, plan.cost.useful_threads, plan.settings};
+  Estimate& estimate = costing.estimate = EstimateOfSize(costing.sizing, inquiry.times.size());
+  double span = 0;
+  double reached = 0;
+  for (size_t i = 0; i < stock.missing.size(); ++i) {
+    // One stretch of work reaches to where a stored checkpoint takes over.
+    const double time = stock.missing[i];
+    if (i + 1 < stock.missing.size() && StartFor(stock.missing[i + 1], stock.checkpoints) <= time) {
+      continue;
+    }
+    const double first = *std::lower_bound(stock.missing.begin(), stock.missing.end(), reached);
+    const double start = StartFor(first, stock.checkpoints);
+    estimate.seconds += plan.cost.seconds_until(time);
+    if (start > 0) estimate.seconds -= plan.cost.seconds_until(start);
+    span += time - start;
+    reached = std::nextafter(time, INFINITY);
+  }
+  estimate.steps = std::ceil(span / plan.cost.time_step);
+  PW_RETURN_IF_ERROR(CheckLimits(inquiry, estimate, plan.cost.useful_threads));
+  if (auto warning = LongRunWarning(plan, inquiry.times.back())) costing.warnings = {*warning};
+  return costing;
+}
+
+// Each test is the negation of what is wanted, so that NaN is refused too.
+Status Intake::CheckLimits(const Inquiry& inquiry, const Estimate& estimate,
+                           int useful_threads) const {
+  const auto& [capacity, limits] = scheduler_.options();
+  const std::string grid = GridFields(inquiry.identity.spec, estimate.settings);
+  const size_t frames = inquiry.times.size();
+  if (!(estimate.cells <= static_cast<double>(limits.cells))) {
+    return Error(Code::kInvalid,
+                 "{}: the grid is too large, at {:.3g} cells and {} of memory; this server allows "
+                 "{} cells (limits.cells)",
+                 grid, estimate.cells, FormatBytes(estimate.memory_bytes), limits.cells);
+  }
+  const PassRequest request{inquiry.identity.key, "", estimate.seconds, estimate.memory_bytes,
+                            useful_threads};
+  if (!(estimate.memory_bytes <= capacity.memory_bytes) && !scheduler_.RunsRemotely(request)) {
+    return Error(Code::kInvalid,
+                 "{}: the grid is too large, at {} of memory; this server allows {} "
+                 "(limits.memory)",
+                 grid, FormatBytes(estimate.memory_bytes), FormatBytes(capacity.memory_bytes));
+  }
+  if (std::cmp_greater(frames, limits.frames)) {
+    return Error(Code::kInvalid, "output: {} frames; this server allows {} (limits.frames)", frames,
+                 limits.frames);
+  }
+  const double cache_bytes = store_.cache.policy().limit_bytes;
+  const double most_bytes = std::min(limits.stored_bytes, cache_bytes);
+  if (!(estimate.stored_bytes <= most_bytes)) {
+    return Error(Code::kInvalid,
+                 "output: {} frames would take {}; this server allows {} ({}), so ask for fewer",
+                 frames, FormatBytes(estimate.stored_bytes), FormatBytes(most_bytes),
+                 most_bytes == cache_bytes ? "cache.size" : "limits.stored_bytes");
+  }
+  if (!(estimate.seconds <= limits.run_seconds)) {
+    return Error(Code::kInvalid,
+                 "output: reaching t = {} would take about {} on {}; this server allows {} "
+                 "(limits.run_time)",
+                 inquiry.times.back(), FormatSeconds(estimate.seconds), grid,
+                 FormatSeconds(limits.run_seconds));
+  }
+  return {};
+}
+
+}  // namespace pipewave::server

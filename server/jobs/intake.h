@@ -1,0 +1,57 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/solver/factory.h"
+#include "server/jobs/scheduler.h"
+
+namespace pipewave::server {
+
+// A checked spec, and what the cache has of it.
+struct Inquiry {
+  Identity identity;
+  std::vector<double> times;
+  Hold hold;
+  Stock stock;
+};
+
+struct Quote {
+  std::string key;
+  Estimate estimate;
+  std::vector<std::string> notes;
+};
+
+// The way from a spec to a job: checks, the cache, the cost and the limits. Thread-safe.
+// A hit does no numerical work and never waits for the scheduler.
+class Intake {
+ public:
+  static constexpr size_t kLongestRequestId = 256;
+
+  Intake(Store& store, JobBoard& board, Scheduler& scheduler)
+      : store_(store), board_(board), scheduler_(scheduler) {}
+
+  Result<Inquiry> Inquire(const Spec& spec);
+  // Refuses what Submit would refuse for its own sake.
+  Result<Quote> Price(const Spec& spec);
+  // `request_id` may be empty. One that the owner has used for another request is refused.
+  Result<Job> Submit(const Spec& spec, const std::string& owner, const std::string& request_id);
+
+ private:
+  struct Costing {
+    Estimate estimate;
+    Sizing sizing;
+    std::vector<Warning> warnings;
+  };
+
+  Result<Costing> Cost(const Inquiry& inquiry) const;
+  Status CheckLimits(const Inquiry& inquiry, const Estimate& estimate, int useful_threads) const;
+  Result<Job> Admit(const Inquiry& inquiry, const std::string& owner,
+                    const std::string& request_id);
+
+  Store& store_;
+  JobBoard& board_;
+  Scheduler& scheduler_;
+};
+
+}  // namespace pipewave::server

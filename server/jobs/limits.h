@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+
+namespace pipewave::server {
+
+// The [limits] of the configuration; docs/operations.md states them for users.
+struct Limits {
+  // Of one job.
+  int64_t cells = 100'000'000;
+  int64_t frames = 100'000;
+  double stored_bytes = 50e9;
+  double run_seconds = 7 * 86400;
+
+  // Of one user.
+  int64_t queued_jobs = 10'000;
+  int64_t streams_per_user = 1'000;
+
+  int64_t streams = 4'000;
+  double request_bytes = 64e6;
+};
+
+}  // namespace pipewave::server

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "server/store/sql.h"
+
+namespace pipewave::server {
+
+// Byte strings of any length, with checksums. These functions run inside a transaction.
+
+enum class BlobKind { kSpec = 0, kFrame = 1, kCheckpoint = 2 };
+
+struct BlobName {
+  std::string_view key;
+  BlobKind kind;
+  double time;
+};
+
+// The row of a key in `results`, or 0.
+int64_t ResultId(Sql& sql, std::string_view key);
+
+// Keeps a blob that is there already. The result must exist.
+void PutBlob(Sql& sql, const BlobName& name, std::string_view bytes);
+
+// Reuses the memory of `bytes`. Fails the transaction with kNotFound or kDamaged.
+void GetBlob(Sql& sql, const BlobName& name, std::string& bytes);
+
+// With kAbandon, the bytes stay in the file, out of reach: for pages too damaged to be freed.
+enum class Pieces { kFree, kAbandon };
+void DeleteBlob(Sql& sql, const BlobName& name, Pieces pieces = Pieces::kFree);
+void DeleteBlobsOf(Sql& sql, int64_t result, Pieces pieces);
+
+}  // namespace pipewave::server

@@ -1,0 +1,148 @@
+#include "server/store/cache.h"
+
+#include <array>
+#include <limits>
+#include <utility>
+
+#include "server/store/blobs.h"
+#include "server/store/catalog.h"
+
+namespace pipewave::server {
+
+std::string FormatBytes(double bytes) {
+  constexpr std::array kUnits = {"B", "kB", "MB", "GB", "TB", "PB"};
+  size_t unit = 0;
+  for (; bytes >= 999.5 && unit + 1 < kUnits.size(); ++unit) bytes /= 1000;
+  return fmt::format("{:.3g} {}", bytes, kUnits[unit]);
+}
+
+void Cache::Touch(const std::string& key, double now) {
+  const std::lock_guard lock(uses_mutex_);
+  unsaved_uses_[key] = now;
+}
+
+Status Cache::SaveUses() {
+  std::map<std::string, double> uses;
+  {
+    const std::lock_guard lock(uses_mutex_);
+    uses.swap(unsaved_uses_);
+  }
+  if (uses.empty()) return {};
+  return database_.Write(Commit::kLazy, [&](Sql& sql) {
+    for (const auto& [key, time] : uses) {
+      sql.Run("UPDATE results SET used_at = max(used_at, ?) WHERE key = ?", time, key);
+    }
+  });
+}
+
+Status Cache::Pin(const std::string& key, const std::optional<std::string>& user) {
+  return database_.Write(Commit::kDurable, [&](Sql& sql) {
+    sql.Run("UPDATE results SET pinned_by = ? WHERE key = ?", user, key);
+  });
+}
+
+Result<int64_t> Cache::Remove(const std::string& key) {
+  PW_ASSIGN_OR_RETURN(const int64_t freed, Delete(key, std::numeric_limits<double>::infinity()));
+  if (freed > 0) {
+    PW_RETURN_IF_ERROR(database_.Shrink());
+    return freed;
+  }
+  PW_ASSIGN_OR_RETURN(const Entry entry, FindEntry(database_, key));
+  return Error(Code::kConflict, "the result {} is {}", key,
+               entry.pinned_by ? "pinned; unpin it first" : "being computed or read");
+}
+
+Status Cache::Evict(double now) {
+  PW_ASSIGN_OR_RETURN(const double stored, StoredBytes());
+  if (stored <= policy_.limit_bytes) return {};
+  PW_RETURN_IF_ERROR(SaveUses());
+  PW_ASSIGN_OR_RETURN(const auto victims, ChooseVictims(stored - policy_.limit_bytes, now));
+  for (const Victim& victim : victims) {
+    PW_ASSIGN_OR_RETURN(const int64_t freed, Delete(victim.key, now - policy_.keep_seconds));
+    if (freed > 0) ++evictions_;
+  }
+  return victims.empty() ? Status() : database_.Shrink();
+}
+
+Status Cache::RemoveEmpty(double now) {
+  std::vector<std::string> keys;
+  PW_RETURN_IF_ERROR(database_.Read([&](Sql& sql) {
+    Rows rows = sql.Query("SELECT key FROM results WHERE frame_count = 0 AND used_at <= ?",
+                          now - policy_.keep_seconds);
+    while (rows.Next()) keys.push_back(rows.Text(0));
+  }));
+  for (const std::string& key : keys) {
+    PW_RETURN_IF_ERROR(Delete(key, now - policy_.keep_seconds).status());
+  }
+  return {};
+}
+
+Status Cache::CheckRoom(double bytes, double now) {
+  PW_ASSIGN_OR_RETURN(double kept, StoredBytes());
+  if (kept + bytes <= policy_.limit_bytes) return {};
+  PW_ASSIGN_OR_RETURN(const auto victims, ChooseVictims(kept + bytes - policy_.limit_bytes, now));
+  for (const Victim& victim : victims) kept -= victim.bytes;
+  if (kept + bytes <= policy_.limit_bytes) return {};
+  return Error(Code::kExhausted,
+               "the cache is full: this job and those before it need {}, and {} of its {} "
+               "(cache.size) is pinned, in use or newly finished; `pipewave cache remove` makes "
+               "room",
+               FormatBytes(bytes), FormatBytes(kept), FormatBytes(policy_.limit_bytes));
+}
+
+Result<CacheTotals> Cache::Totals() {
+  CacheTotals totals{.file_bytes = database_.FileBytes(), .evictions = evictions_};
+  PW_RETURN_IF_ERROR(database_.Read([&](Sql& sql) {
+    totals.results = sql.Integer("SELECT count(*) FROM results") -
+                     sql.Integer("SELECT count(*) FROM results WHERE frame_count = 0");
+    totals.pinned_results = sql.Integer("SELECT count(*) FROM results WHERE pinned_by IS NOT NULL");
+    totals.frames = sql.Integer("SELECT frames FROM totals");
+    totals.stored_bytes = sql.Integer("SELECT stored_bytes FROM totals");
+  }));
+  return totals;
+}
+
+Result<double> Cache::StoredBytes() {
+  int64_t bytes = 0;
+  PW_RETURN_IF_ERROR(
+      database_.Read([&](Sql& sql) { bytes = sql.Integer("SELECT stored_bytes FROM totals"); }));
+  return static_cast<double>(bytes);
+}
+
+Result<std::vector<Cache::Victim>> Cache::ChooseVictims(double bytes, double now) {
+  std::vector<Victim> victims;
+  PW_RETURN_IF_ERROR(database_.Read([&](Sql& sql) {
+    Rows rows = sql.Query(
+        "SELECT key, stored_bytes FROM results WHERE pinned_by IS NULL AND job_finished_at <= ?"
+        " ORDER BY used_at",
+        now - policy_.keep_seconds);
+    while (bytes > 0 && rows.Next()) {
+      if (holds_.IsHeld(rows.Text(0))) continue;
+      victims.push_back({rows.Text(0), rows.Real(1)});
+      bytes -= victims.back().bytes;
+    }
+  }));
+  return victims;
+}
+
+Result<int64_t> Cache::Delete(const std::string& key, double cutoff) {
+  const Hold removal = holds_.ForRemoval(key);
+  if (!removal) return 0;
+  int64_t freed = 0;
+  const auto remove = [&](Pieces pieces) {
+    return database_.Write(Commit::kDurable, [&](Sql& sql) {
+      const int64_t result = sql.Integer(
+          "SELECT id FROM results WHERE key = ? AND pinned_by IS NULL AND job_finished_at <= ?",
+          key, cutoff);
+      freed = sql.Integer("SELECT stored_bytes FROM results WHERE id = ?", result);
+      sql.Run("DELETE FROM results WHERE id = ?", result);
+      sql.Run("DELETE FROM warnings WHERE result = ?", result);
+      DeleteBlobsOf(sql, result, pieces);
+    });
+  };
+  const Status status = remove(Pieces::kFree);
+  PW_RETURN_IF_ERROR(status.code() == Code::kDamaged ? remove(Pieces::kAbandon) : status);
+  return freed;
+}
+
+}  // namespace pipewave::server

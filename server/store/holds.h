@@ -1,0 +1,34 @@
+#pragma once
+
+#include <condition_variable>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+
+namespace pipewave::server {
+
+// Lasts until its last copy is gone.
+using Hold = std::shared_ptr<void>;
+
+// Keeps the removal of a result apart from its use. Thread-safe; must outlive its holds.
+class Holds {
+ public:
+  // Waits for a removal that is under way.
+  Hold ForUse(const std::string& key);
+  // Null if the key is held.
+  Hold ForRemoval(const std::string& key);
+
+  bool IsHeld(const std::string& key) const;
+
+ private:
+  static constexpr int kRemoving = -1;
+
+  Hold MakeHold(const std::string& key);
+
+  mutable std::mutex mutex_;
+  std::condition_variable released_;
+  std::map<std::string, int> users_;
+};
+
+}  // namespace pipewave::server

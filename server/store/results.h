@@ -1,0 +1,69 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/solver/factory.h"
+#include "server/executors/delivery.h"
+#include "server/store/blobs.h"
+#include "server/store/database.h"
+
+namespace pipewave::server {
+
+// The part of a Plan that is kept, so that neither a hit nor a restart has to make one.
+struct Sizing {
+  double cells = 0;
+  double memory_bytes = 0;
+  double frame_bytes = 0;
+  double time_step = 0;
+  int useful_threads = 1;
+  std::map<std::string, double> settings;
+};
+
+// What the store has of one key, at one moment.
+struct Stock {
+  std::vector<double> missing;      // Those of the times asked about that have no frame.
+  std::vector<double> checkpoints;  // Their times, rising.
+  std::vector<Warning> warnings;    // All, by rising time.
+  std::optional<Sizing> sizing;     // Absent if the key is unknown.
+};
+
+// The time of the latest checkpoint that can serve a frame at `time`, or 0.
+double StartFor(double time, std::span<const double> checkpoints);
+
+std::vector<Warning> WarningsUntil(double time, std::vector<Warning> warnings);
+std::vector<Warning> ReadWarnings(Sql& sql, int64_t result);
+
+// Specs, frames, checkpoints and warnings by key. Thread-safe. To keep a result from being evicted
+// between two calls, take a hold on it; see Cache.
+class Results {
+ public:
+  static constexpr size_t kMostCheckpoints = 6;
+
+  explicit Results(Database& database) : database_(database) {}
+
+  // Makes sure that the key exists, with a sound spec and with `warnings`.
+  Status Create(const Identity& identity, const Sizing& sizing, std::span<const Warning> warnings);
+
+  // Stores all of a delivery or none, durably, and adds `work` to the key's total. A frame that is
+  // there already stays as it is. Checkpoints are thinned out to stay evenly spread.
+  Status Add(const std::string& key, const Delivery& delivery, const Work& work);
+
+  // `times` must rise.
+  Result<Stock> Survey(const std::string& key, std::span<const double> times);
+  Result<std::vector<double>> FrameTimes(const std::string& key);
+
+  // These fail with kNotFound or kDamaged.
+  Result<Spec> ReadSpec(const std::string& key);
+  Status Read(const BlobName& name, std::string& bytes);
+
+  Status Discard(const BlobName& name);
+
+ private:
+  Database& database_;
+};
+
+}  // namespace pipewave::server

@@ -1,0 +1,93 @@
+#include "server/store/schema.h"
+
+#include <array>
+
+namespace pipewave::server {
+namespace {
+
+constexpr const char* kVersion1 = R"sql(
+CREATE TABLE results (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  key TEXT NOT NULL UNIQUE,
+  solver TEXT NOT NULL,
+  numerics_version INTEGER NOT NULL,
+  release TEXT NOT NULL,
+  created_at REAL NOT NULL,
+  used_at REAL NOT NULL,
+  job_finished_at REAL NOT NULL DEFAULT 0,
+  pinned_by TEXT,
+  frame_count INTEGER NOT NULL DEFAULT 0,
+  stored_bytes INTEGER NOT NULL DEFAULT 0,
+  steps INTEGER NOT NULL DEFAULT 0,
+  solve_seconds REAL NOT NULL DEFAULT 0,
+  sizing BLOB NOT NULL,
+  outline BLOB NOT NULL  -- The spec without its tables.
+);
+CREATE INDEX results_by_use ON results (used_at);
+CREATE INDEX empty_results ON results (used_at) WHERE frame_count = 0;
+CREATE INDEX pinned_results ON results (id) WHERE pinned_by IS NOT NULL;
+
+CREATE TABLE blobs (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  result INTEGER NOT NULL,
+  kind INTEGER NOT NULL,  -- 0 spec, 1 frame, 2 checkpoint
+  time REAL NOT NULL,
+  size INTEGER NOT NULL,
+  checksum INTEGER NOT NULL,
+  UNIQUE (result, kind, time)
+);
+-- Piece n of a blob has the id (blob << 20) + n.
+CREATE TABLE pieces (id INTEGER PRIMARY KEY, bytes BLOB NOT NULL);
+
+CREATE TABLE warnings (
+  result INTEGER NOT NULL,
+  code TEXT NOT NULL,
+  time REAL NOT NULL,
+  message TEXT NOT NULL,
+  PRIMARY KEY (result, code)
+) WITHOUT ROWID;
+
+CREATE TABLE totals (frames INTEGER NOT NULL, stored_bytes INTEGER NOT NULL);
+INSERT INTO totals VALUES (0, 0);
+CREATE TRIGGER blob_added AFTER INSERT ON blobs BEGIN
+  UPDATE results SET frame_count = frame_count + (new.kind = 1),
+                     stored_bytes = stored_bytes + new.size WHERE id = new.result;
+  UPDATE totals SET frames = frames + (new.kind = 1), stored_bytes = stored_bytes + new.size;
+END;
+CREATE TRIGGER blob_removed AFTER DELETE ON blobs BEGIN
+  UPDATE results SET frame_count = frame_count - (old.kind = 1),
+                     stored_bytes = stored_bytes - old.size WHERE id = old.result;
+  UPDATE totals SET frames = frames - (old.kind = 1), stored_bytes = stored_bytes - old.size;
+END;
+
+CREATE TABLE jobs (
+  number INTEGER PRIMARY KEY AUTOINCREMENT,
+  id TEXT NOT NULL UNIQUE,
+  key TEXT NOT NULL,
+  owner TEXT NOT NULL,
+  request_id TEXT,
+  finished_at REAL,
+  details BLOB NOT NULL,
+  times BLOB NOT NULL
+);
+CREATE UNIQUE INDEX jobs_by_request ON jobs (owner, request_id) WHERE request_id IS NOT NULL;
+CREATE INDEX jobs_by_owner ON jobs (owner);
+CREATE INDEX jobs_by_key ON jobs (key, owner);
+CREATE INDEX jobs_by_finish ON jobs (finished_at);
+
+-- What must be known after a crash about the keys that were being computed.
+CREATE TABLE runs (
+  key TEXT PRIMARY KEY,
+  in_process INTEGER NOT NULL,
+  deaths INTEGER NOT NULL,
+  ticket TEXT NOT NULL
+) WITHOUT ROWID;
+)sql";
+
+constexpr std::array kMigrations = {kVersion1};
+
+}  // namespace
+
+std::span<const char* const> Migrations() { return kMigrations; }
+
+}  // namespace pipewave::server
