@@ -10,3 +10,21 @@ target_compile_definitions(pipewave_jobs PUBLIC "PIPEWAVE_VERSION=\"${PROJECT_VE
 target_link_libraries(pipewave_jobs
   PUBLIC pipewave_core spdlog::spdlog
   PRIVATE OpenSSL::Crypto SQLite::SQLite3 PkgConfig::xxhash)
+
+if(NOT PIPEWAVE_RPC)
+  return()
+endif()
+
+find_package(CLI11 REQUIRED)
+find_package(gRPC CONFIG REQUIRED)
+find_package(prometheus-cpp CONFIG REQUIRED)
+find_package(tomlplusplus REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS program/*.cc rpc/*.cc)
+add_executable(pipewave-server ${sources})
+target_link_libraries(pipewave-server PRIVATE
+  pipewave_jobs pipewave_service gRPC::grpc++_reflection CLI11::CLI11 prometheus-cpp::pull
+  tomlplusplus::tomlplusplus)
+# These only read settings, and take long to optimize.
+set_source_files_properties(program/main.cc program/settings.cc PROPERTIES COMPILE_OPTIONS -O0)
+install(TARGETS pipewave-server)

@@ -39,6 +39,8 @@ class FrameCursor {
   const std::string& key() const { return key_; }
   // The times still to come, the present one first.
   std::span<const double> times() const { return std::span(times_).subspan(next_); }
+  // After kWait: no job of the caller's is what it waits for.
+  bool is_repairing() const { return job_ ? job_->finished() : repaired_.has_value(); }
   // After kAborted.
   std::string Reason() const;
 

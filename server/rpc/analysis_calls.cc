@@ -1,0 +1,162 @@
+#include <algorithm>
+
+#include "core/analysis/coefficients.h"
+#include "core/analysis/dispersion.h"
+#include "core/analysis/distance.h"
+#include "core/analysis/outline.h"
+#include "core/analysis/waves.h"
+#include "core/problem/canonical.h"
+#include "server/rpc/calls.h"
+#include "server/rpc/convert.h"
+#include "server/store/spec_fields.h"
+
+namespace pipewave::server::calls {
+namespace {
+
+void AddValues(const std::vector<NamedValue>& values,
+               google::protobuf::RepeatedPtrField<v1::NamedValue>& messages) {
+  for (const auto& [name, value] : values) {
+    v1::NamedValue& message = *messages.Add();
+    message.set_name(name);
+    message.set_value(value);
+  }
+}
+
+// The frames of a source, for an analysis, which does not wait for any.
+class StoredFrames {
+ public:
+  static Result<StoredFrames> Open(const Call& call, const v1::Source& source) {
+    Backend& backend = call.backend;
+    PW_ASSIGN_OR_RETURN(FrameCursor cursor, FrameCursor::Open(FromMessage(source), backend.store,
+                                                              backend.board, backend.scheduler));
+    return StoredFrames(call, std::move(cursor));
+  }
+
+  const FrameCursor& cursor() const { return cursor_; }
+  bool done() const { return cursor_.times().empty(); }
+
+  // Valid until the next call.
+  Result<std::string_view> Next() {
+    if (call_->is_abandoned()) return Error(Code::kUnavailable, "the call was abandoned");
+    const size_t left = cursor_.times().size();
+    const double time = cursor_.times().front();
+    PW_ASSIGN_OR_RETURN(const FrameCursor::Step step, cursor_.Read(bytes_));
+    if (step == FrameCursor::Step::kWait) {
+      // A client that tries again finds the repaired frame.
+      return Error(cursor_.is_repairing() ? Code::kUnavailable : Code::kConflict,
+                   "the frame at t = {} of {} is being computed; wait for it", time, cursor_.key());
+    }
+    if (step != FrameCursor::Step::kFrame || cursor_.times().size() != left) {
+      return Status(Code::kBreakdown, cursor_.Reason());
+    }
+    cursor_.Advance();
+    return std::string_view(bytes_);
+  }
+
+ private:
+  StoredFrames(const Call& call, FrameCursor cursor) : call_(&call), cursor_(std::move(cursor)) {}
+
+  const Call* call_;
+  FrameCursor cursor_;
+  std::string bytes_;
+};
+
+}  // namespace
+
+Status GetCoefficients(const Call&, const v1::CoefficientsRequest& request,
+                       v1::CoefficientsResponse& response) {
+  PW_ASSIGN_OR_RETURN(const CoefficientReport report,
+                      ReportCoefficients(FromMessage(request.spec())));
+  AddValues(report.coefficients, *response.mutable_coefficients());
+  for (const LawReport& law : report.laws) {
+    v1::ConservationLaw& message = *response.add_laws();
+    message.set_field(law.field);
+    message.set_mu(law.mu);
+    message.set_nu(law.nu);
+    AddValues(law.flux, *message.mutable_flux());
+  }
+  return {};
+}
+
+Status GetDispersion(const Call&, const v1::DispersionRequest& request,
+                     v1::DispersionResponse& response) {
+  const std::vector<double> k(request.k().begin(), request.k().end());
+  PW_ASSIGN_OR_RETURN(const Dispersion dispersion,
+                      ComputeDispersion(FromMessage(request.spec()), k));
+  ToMessage(dispersion.k, *response.mutable_k());
+  ToMessage(dispersion.exact, *response.mutable_exact());
+  ToMessage(dispersion.kdv, *response.mutable_kdv());
+  ToMessage(dispersion.bbm, *response.mutable_bbm());
+  ToMessage(dispersion.order5, *response.mutable_order5());
+  if (dispersion.band_gap) {
+    response.set_band_gap_start(dispersion.band_gap->start);
+    response.set_band_gap_end(dispersion.band_gap->end);
+  }
+  return {};
+}
+
+Status GetPipe(const Call&, const v1::PipeRequest& request, v1::PipeResponse& response) {
+  PW_ASSIGN_OR_RETURN(const Outline outline,
+                      OutlinePipe(FromMessage(request.spec()), request.cells_per_period()));
+  response.set_period(outline.period);
+  ToMessage(outline.x, *response.mutable_x());
+  ToMessage(outline.area, *response.mutable_area());
+  ToMessage(outline.cell_areas, *response.mutable_cell_areas());
+  return {};
+}
+
+Status RefineSpec(const Call&, const v1::RefineRequest& request, v1::RefineResponse& response) {
+  const Spec spec = FromMessage(request.spec());
+  PW_ASSIGN_OR_RETURN(Plan plan, MakePlan(spec));
+  PW_RETURN_IF_ERROR(OutputTimes(spec.output).status());
+  plan.finer_twin.output = spec.output;
+  ToMessage(FieldsOfSpec(plan.finer_twin), *response.mutable_twin());
+  response.set_error_factor(plan.error_factor);
+  return {};
+}
+
+Status CompareResults(const Call& call, const v1::CompareRequest& request,
+                      v1::CompareResponse& response) {
+  PW_ASSIGN_OR_RETURN(StoredFrames reference, StoredFrames::Open(call, request.reference()));
+  PW_ASSIGN_OR_RETURN(StoredFrames other, StoredFrames::Open(call, request.other()));
+  if (!std::ranges::equal(reference.cursor().times(), other.cursor().times())) {
+    return Error(Code::kInvalid,
+                 "other: must have the same times as the reference; name those to compare");
+  }
+  const int64_t cells_per_period = request.has_cells_per_period() ? request.cells_per_period() : 1;
+  while (!reference.done()) {
+    response.add_times(reference.cursor().times().front());
+    PW_ASSIGN_OR_RETURN(const std::string_view reference_frame, reference.Next());
+    PW_ASSIGN_OR_RETURN(const std::string_view frame, other.Next());
+    PW_ASSIGN_OR_RETURN(const double error,
+                        FrameDistance(frame, reference_frame, cells_per_period));
+    response.add_errors(error);
+  }
+  return {};
+}
+
+Status FindWaves(const Call& call, const v1::WavesRequest& request, v1::WavesResponse& response) {
+  PW_ASSIGN_OR_RETURN(StoredFrames frames, StoredFrames::Open(call, request.source()));
+  PW_ASSIGN_OR_RETURN(const Spec spec, call.backend.store.results.ReadSpec(frames.cursor().key()));
+  PW_ASSIGN_OR_RETURN(WaveFinder finder, WaveFinder::Make(spec));
+  while (!frames.done()) {
+    PW_ASSIGN_OR_RETURN(const std::string_view frame, frames.Next());
+    PW_RETURN_IF_ERROR(finder.Add(frame));
+  }
+  for (const FrameWaves& found : std::move(finder).Finish()) {
+    v1::FrameWaves& frame = *response.add_frames();
+    frame.set_time(found.time);
+    frame.set_max_density(found.max_density);
+    frame.set_min_density(found.min_density);
+    for (const Wave& wave : found.waves) {
+      v1::Wave& message = *frame.add_waves();
+      message.set_place(wave.place);
+      message.set_height(wave.height);
+      message.set_width(wave.width);
+      message.set_speed(wave.speed);
+    }
+  }
+  return {};
+}
+
+}  // namespace pipewave::server::calls

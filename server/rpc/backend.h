@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "server/access/tokens.h"
+#include "server/jobs/intake.h"
+#include "server/rpc/traffic.h"
+
+namespace pipewave::server {
+
+// All that the calls work with.
+struct Backend {
+  Store& store;
+  JobBoard& board;
+  Scheduler& scheduler;
+  Intake& intake;
+  Doorkeeper& doorkeeper;
+  Traffic& traffic;
+
+  std::string data_dir;
+  double built_at;
+  double started_at;
+  // Begins the shutdown, and returns at once.
+  std::function<void()> stop;
+};
+
+// One call, from a known caller whose role allows it.
+struct Call {
+  Backend& backend;
+  Caller caller;
+  // For long work: true once nobody waits for the answer.
+  std::function<bool()> is_abandoned;
+};
+
+}  // namespace pipewave::server

@@ -1,0 +1,142 @@
+#include "server/rpc/feeds.h"
+
+#include <algorithm>
+
+#include "core/frame/view.h"
+#include "server/rpc/convert.h"
+
+namespace pipewave::server {
+namespace {
+
+constexpr int64_t kChunkCells = (1 << 20) / (2 * sizeof(double));
+// Averaging a frame of Fourier modes costs much the same for few cells as for many, so it is done
+// for this many at a time.
+constexpr int64_t kSlabCells = 32 * kChunkCells;
+
+class JobFeed final : public Feed<v1::Job> {
+ public:
+  JobFeed(JobBoard& board, const Job& job) : board_(board), id_(job.id), key_(job.key) {}
+
+  const std::string& key() const override { return key_; }
+
+  Result<Flow> Next(v1::Job& message) override {
+    if (sent_ && sent_->finished()) return Flow::kEnd;
+    PW_ASSIGN_OR_RETURN(const JobBoard::Snapshot job, board_.Find(id_));
+    if (job == sent_) return Flow::kWait;
+    sent_ = job;
+    message.Clear();
+    ToMessage(*job, message);
+    return Flow::kSend;
+  }
+
+ private:
+  JobBoard& board_;
+  const std::string id_;
+  const std::string key_;
+  JobBoard::Snapshot sent_;
+};
+
+class FrameFeed final : public Feed<v1::FrameChunk> {
+ public:
+  FrameFeed(FrameCursor cursor, const View& view) : cursor_(std::move(cursor)), view_(view) {}
+
+  const std::string& key() const override { return cursor_.key(); }
+
+  Result<Flow> Next(v1::FrameChunk& chunk) override {
+    if (!loaded_) {
+      PW_ASSIGN_OR_RETURN(const FrameCursor::Step step, cursor_.Read(frame_));
+      if (step == FrameCursor::Step::kAborted) return Status(Code::kBreakdown, cursor_.Reason());
+      if (step == FrameCursor::Step::kEnd) return Flow::kEnd;
+      if (step == FrameCursor::Step::kWait) {
+        Rest();
+        return Flow::kWait;
+      }
+      PW_ASSIGN_OR_RETURN(header_, ReadFrameHeader(frame_));
+      PW_ASSIGN_OR_RETURN(cells_, SelectCells(header_.domain, header_.cells_per_period, view_));
+      loaded_ = true;
+    }
+    const int64_t count = std::min(kChunkCells, cells_.count - offset_);
+    Label(chunk);
+    PW_RETURN_IF_ERROR(Fill(count, *chunk.mutable_density(), *chunk.mutable_mass_flux()));
+    offset_ += count;
+    if (offset_ == cells_.count) {
+      cursor_.Advance();
+      offset_ = 0;
+      slab_end_ = 0;
+      loaded_ = false;
+    }
+    return Flow::kSend;
+  }
+
+  void Rest() override {
+    std::string().swap(frame_);
+    std::vector<double>().swap(slab_);
+    slab_end_ = 0;
+    loaded_ = false;
+  }
+
+ private:
+  void Label(v1::FrameChunk& chunk) const {
+    chunk.set_time(cursor_.times().front());
+    chunk.set_offset(offset_);
+    chunk.set_processor(header_.processor);
+    v1::Grid& grid = *chunk.mutable_grid();
+    grid.set_domain_start(header_.domain.start);
+    grid.set_period(header_.domain.period);
+    grid.set_cells_per_period(cells_.cells_per_period);
+    grid.set_first_cell(cells_.first);
+    grid.set_cell_count(cells_.count);
+  }
+
+  Status Fill(int64_t count, std::string& density, std::string& mass_flux) {
+    if (offset_ >= slab_end_) {
+      const bool is_local = header_.kind == FrameKind::kCellAverages ||
+                            header_.kind == FrameKind::kElementPolynomials;
+      const int64_t size = is_local ? count : std::min(kSlabCells, cells_.count - offset_);
+      slab_.resize(2 * size);
+      slab_end_ = offset_ + size;
+      PW_RETURN_IF_ERROR(AverageCells(frame_, {cells_.cells_per_period, cells_.first + offset_, size},
+                                      std::span(slab_).first(size), std::span(slab_).last(size)));
+    }
+    const int64_t size = std::ssize(slab_) / 2;
+    const double* values = slab_.data() + size - (slab_end_ - offset_);
+    density.assign(reinterpret_cast<const char*>(values), count * sizeof(double));
+    mass_flux.assign(reinterpret_cast<const char*>(values + size), count * sizeof(double));
+    return {};
+  }
+
+  FrameCursor cursor_;
+  const View view_;
+  bool loaded_ = false;
+  std::string frame_;
+  FrameHeader header_{};
+  CellRange cells_{};
+  int64_t offset_ = 0;
+  std::vector<double> slab_;  // Densities, then mass fluxes, of the cells up to slab_end_.
+  int64_t slab_end_ = 0;
+};
+
+}  // namespace
+
+Result<std::unique_ptr<Feed<v1::Job>>> OpenFeed(Backend& backend, const v1::JobRequest& request) {
+  PW_ASSIGN_OR_RETURN(const JobBoard::Snapshot job, backend.board.Find(request.job()));
+  return std::make_unique<JobFeed>(backend.board, *job);
+}
+
+Result<std::unique_ptr<Feed<v1::FrameChunk>>> OpenFeed(Backend& backend,
+                                                       const v1::StreamFramesRequest& request) {
+  View view;
+  if (request.view().has_window_start()) view.window_start = request.view().window_start();
+  if (request.view().has_window_end()) view.window_end = request.view().window_end();
+  if (request.view().has_cells_per_period()) {
+    view.cells_per_period = request.view().cells_per_period();
+  }
+  PW_RETURN_IF_ERROR(CheckView(view));
+  FrameSource source = FromMessage(request.source());
+  if (request.has_after_time()) source.after_time = request.after_time();
+  PW_ASSIGN_OR_RETURN(FrameCursor cursor,
+                      FrameCursor::Open(source, backend.store, backend.board, backend.scheduler));
+  return std::make_unique<FrameFeed>(std::move(cursor), view);
+}
+
+}  // namespace pipewave::server

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <condition_variable>
+#include <cstddef>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace pipewave::server {
+
+// Threads for work that may block, which gRPC's own threads must not. They start when needed.
+// Thread-safe. The destructor finishes all that was posted.
+class Pool {
+ public:
+  explicit Pool(size_t most_threads) : most_threads_(most_threads) {}
+  ~Pool();
+
+  void Post(std::function<void()> task);
+  size_t backlog() const;
+
+ private:
+  void Work();
+
+  const size_t most_threads_;
+  mutable std::mutex mutex_;
+  std::condition_variable posted_;
+  std::deque<std::function<void()>> tasks_;
+  std::vector<std::thread> threads_;
+  size_t idle_ = 0;
+  bool closing_ = false;
+};
+
+}  // namespace pipewave::server
