@@ -7,6 +7,8 @@ pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS access/*.cc executors/*.cc jobs/*.cc store/*.cc)
 add_library(pipewave_jobs STATIC ${sources})
 target_compile_definitions(pipewave_jobs PUBLIC "PIPEWAVE_VERSION=\"${PROJECT_VERSION}\"")
+# The time goes to core, SQLite and gRPC, so more optimizing here would only slow the build.
+target_compile_options(pipewave_jobs PRIVATE -O1)
 target_link_libraries(pipewave_jobs
   PUBLIC pipewave_core spdlog::spdlog
   PRIVATE OpenSSL::Crypto SQLite::SQLite3 PkgConfig::xxhash)
@@ -25,6 +27,6 @@ add_executable(pipewave-server ${sources})
 target_link_libraries(pipewave-server PRIVATE
   pipewave_jobs pipewave_service gRPC::grpc++_reflection CLI11::CLI11 prometheus-cpp::pull
   tomlplusplus::tomlplusplus)
-# These only read settings, and take long to optimize.
+target_compile_options(pipewave-server PRIVATE -O1)
 set_source_files_properties(program/main.cc program/settings.cc PROPERTIES COMPILE_OPTIONS -O0)
 install(TARGETS pipewave-server)

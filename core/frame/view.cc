@@ -91,17 +91,23 @@ Result<CellRange> SelectCells(const Domain& domain, int64_t own_cells_per_period
   return CellRange{per_period, first, past - first};
 }
 
-Result<Cells> ApplyView(std::string_view frame_bytes, const View& view) {
+Status AverageCells(std::string_view frame_bytes, const CellRange& range, std::span<double> density,
+                    std::span<double> mass_flux) {
   ByteReader reader(frame_bytes);
-  Cells cells{};
-  PW_ASSIGN_OR_RETURN(cells.header, ReadFrameHeader(reader));
-  FrameAverager* const average = AveragerFor(cells.header.kind);
+  PW_ASSIGN_OR_RETURN(const FrameHeader header, ReadFrameHeader(reader));
+  FrameAverager* const average = AveragerFor(header.kind);
   if (average == nullptr) return Error(Code::kDamaged, "a frame is of an unknown kind");
+  return average(header, reader, range, density, mass_flux);
+}
+
+Result<Cells> ApplyView(std::string_view frame_bytes, const View& view) {
+  Cells cells{};
+  PW_ASSIGN_OR_RETURN(cells.header, ReadFrameHeader(frame_bytes));
   PW_ASSIGN_OR_RETURN(cells.range,
                       SelectCells(cells.header.domain, cells.header.cells_per_period, view));
   cells.density.resize(cells.range.count);
   cells.mass_flux.resize(cells.range.count);
-  PW_RETURN_IF_ERROR(average(cells.header, reader, cells.range, cells.density, cells.mass_flux));
+  PW_RETURN_IF_ERROR(AverageCells(frame_bytes, cells.range, cells.density, cells.mass_flux));
   return cells;
 }
 

@@ -34,6 +34,10 @@ Status CheckView(const View& view);
 // The cells that a view selects. Fails with kInvalid if there are none or too many.
 Result<CellRange> SelectCells(const Domain& domain, int64_t own_cells_per_period, const View& view);
 
+// Part of a view, for a reader that cannot hold all of it. See FrameAverager. Thread-safe.
+Status AverageCells(std::string_view frame_bytes, const CellRange& range, std::span<double> density,
+                    std::span<double> mass_flux);
+
 // Fails as SelectCells does, or with kDamaged. Thread-safe.
 Result<Cells> ApplyView(std::string_view frame_bytes, const View& view);
 

@@ -21,7 +21,8 @@ constexpr size_t kLongestName = 64;
 
 Status CheckName(const std::string& name) {
   const auto allowed = [](unsigned char c) {
-    return (c < 128 && std::isalnum(c) != 0) || std::string_view("._@-").find(c) != std::string::npos;
+    return (c < 128 && std::isalnum(c) != 0) ||
+           std::string_view("._@-").find(c) != std::string::npos;
   };
   if (!name.empty() && name.size() <= kLongestName &&
       std::all_of(name.begin(), name.end(), allowed)) {

@@ -63,9 +63,9 @@ class JobBoard {
 
   JobRecords& records_;
   mutable std::mutex mutex_;
-  std::map<std::string, Snapshot> active_;                // By id.
+  std::map<std::string, Snapshot> active_;                 // By id.
   std::multimap<std::string, std::string> active_of_key_;  // Gives ids.
-  std::map<std::string, Snapshot> waiting_;               // Finished, but not yet stored.
+  std::map<std::string, Snapshot> waiting_;                // Finished, but not yet stored.
   std::multimap<std::string, std::function<void()>> subscribers_;
   JobCounts counts_;
 };

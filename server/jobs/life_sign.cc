@@ -21,9 +21,7 @@ std::atomic<int> sign_file = -1;
 std::array<struct sigaction, NSIG> earlier_actions;
 thread_local bool thread_is_clear = false;
 
-void Mark(char state) {
-  [[maybe_unused]] const ssize_t written = pwrite(sign_file, &state, 1, 0);
-}
+void Mark(char state) { [[maybe_unused]] const ssize_t written = pwrite(sign_file, &state, 1, 0); }
 
 void OnFault(int signal) {
   if (!thread_is_clear) Mark(kCrashed);

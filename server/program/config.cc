@@ -44,7 +44,8 @@ void ReadLimits(Settings& settings, Config& config) {
   settings.ReadCount("limits.frames", 1, Limits().frames, limits.frames);
   settings.ReadBytes("limits.stored_bytes", limits.stored_bytes);
   settings.ReadSeconds("limits.run_time", limits.run_seconds);
-  if (limits.run_seconds == 0) settings.Refuse("limits.run_time", "must be above 0; inf is allowed");
+  if (limits.run_seconds == 0)
+    settings.Refuse("limits.run_time", "must be above 0; inf is allowed");
   settings.ReadBytes("limits.memory", config.capacity.memory_bytes);
   settings.ReadCount("limits.queued_jobs", 1, kMost, limits.queued_jobs);
   settings.ReadCount("limits.streams", 1, kMost, limits.streams);

@@ -47,7 +47,8 @@ Result<std::optional<Credentials>> ChooseCredentials(const Config& config, const
 double ProgramTime() {
   struct stat info {};
   stat("/proc/self/exe", &info);
-  return static_cast<double>(info.st_mtim.tv_sec) + 1e-9 * static_cast<double>(info.st_mtim.tv_nsec);
+  return static_cast<double>(info.st_mtim.tv_sec) +
+         1e-9 * static_cast<double>(info.st_mtim.tv_nsec);
 }
 
 // Returns the signals that stop the server, which no thread is then interrupted by.
@@ -150,10 +151,8 @@ Status Serve(const Config& config) {
   Scheduler scheduler(*store, board, {config.capacity, config.limits}, local, remote.get());
   Intake intake(*store, board, scheduler);
   Traffic traffic(config.limits);
-  Backend backend{*store,        board,      scheduler,
-                  intake,        doorkeeper, traffic,
-                  folder.root,   ProgramTime(), WallTime(),
-                  [] { kill(getpid(), SIGTERM); }};
+  Backend backend{*store,  board,       scheduler,     intake,     doorkeeper,
+                  traffic, folder.root, ProgramTime(), WallTime(), [] { kill(getpid(), SIGTERM); }};
   PW_RETURN_IF_ERROR(scheduler.Start(life_sign.last_server_crashed()));
 
   PW_ASSIGN_OR_RETURN(const std::unique_ptr<Listener> listener,

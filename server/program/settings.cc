@@ -110,11 +110,18 @@ void Settings::ReadCount(const std::string& key, int64_t least, int64_t most, in
 
 void Settings::ReadBytes(const std::string& key, double& target) {
   constexpr std::string_view kRule = "must be a number of bytes above 0, or such as \"500 MB\"";
-  const std::optional<double> bytes =
-      FindAmount(key,
-                 {{"B", 1}, {"kB", 1e3}, {"KB", 1e3}, {"MB", 1e6}, {"GB", 1e9}, {"TB", 1e12},
-                  {"KiB", 0x1p10}, {"MiB", 0x1p20}, {"GiB", 0x1p30}, {"TiB", 0x1p40}},
-                 kRule);
+  const std::optional<double> bytes = FindAmount(key,
+                                                 {{"B", 1},
+                                                  {"kB", 1e3},
+                                                  {"KB", 1e3},
+                                                  {"MB", 1e6},
+                                                  {"GB", 1e9},
+                                                  {"TB", 1e12},
+                                                  {"KiB", 0x1p10},
+                                                  {"MiB", 0x1p20},
+                                                  {"GiB", 0x1p30},
+                                                  {"TiB", 0x1p40}},
+                                                 kRule);
   if (bytes && *bytes < 1) return Refuse(key, kRule);
   target = bytes.value_or(target);
 }

@@ -123,7 +123,7 @@ Status CheckKnown(const pb::Message& message) {
     for (int i = 0; i < (list ? reflection.FieldSize(message, field) : 1); ++i) {
       if (!is_enum) {
         PW_RETURN_IF_ERROR(CheckKnown(list ? reflection.GetRepeatedMessage(message, field, i)
-                                                 : reflection.GetMessage(message, field)));
+                                           : reflection.GetMessage(message, field)));
         continue;
       }
       const int value = list ? reflection.GetRepeatedEnumValue(message, field, i)
@@ -158,7 +158,8 @@ Result<Filter> FromMessage(const v1::Filter& message) {
     return Invalid("filter", Quoted(filter.field), rule);
   };
   const Field* field = FindSpecField(filter.field == "solver" ? "model" : filter.field);
-  if (field == nullptr) return refuse("must be a spec's dotted key, such as gas.density, or solver");
+  if (field == nullptr)
+    return refuse("must be a spec's dotted key, such as gas.density, or solver");
   if (filter.field.starts_with("output") || filter.field.find(".table.") != std::string::npos) {
     return refuse("output times and the contents of tables cannot be searched");
   }

@@ -32,7 +32,8 @@ void ToMessage(const std::vector<Warning>& warnings,
                google::protobuf::RepeatedPtrField<v1::Warning>& messages);
 void ToMessage(const std::vector<std::string>& texts,
                google::protobuf::RepeatedPtrField<std::string>& messages);
-void ToMessage(const std::vector<double>& numbers, google::protobuf::RepeatedField<double>& message);
+void ToMessage(const std::vector<double>& numbers,
+               google::protobuf::RepeatedField<double>& message);
 
 // Valid UTF-8, without which no client could read the message, and short enough for a status.
 std::string Sendable(std::string_view text);

@@ -95,7 +95,8 @@ class FrameFeed final : public Feed<v1::FrameChunk> {
       const int64_t size = is_local ? count : std::min(kSlabCells, cells_.count - offset_);
       slab_.resize(2 * size);
       slab_end_ = offset_ + size;
-      PW_RETURN_IF_ERROR(AverageCells(frame_, {cells_.cells_per_period, cells_.first + offset_, size},
+      PW_RETURN_IF_ERROR(AverageCells(frame_,
+                                      {cells_.cells_per_period, cells_.first + offset_, size},
                                       std::span(slab_).first(size), std::span(slab_).last(size)));
     }
     const int64_t size = std::ssize(slab_) / 2;

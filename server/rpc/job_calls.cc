@@ -8,9 +8,9 @@
 namespace pipewave::server::calls {
 
 Status Submit(const Call& call, const v1::SubmitRequest& request, v1::Job& response) {
-  PW_ASSIGN_OR_RETURN(const Job job, call.backend.intake.Submit(FromMessage(request.spec()),
-                                                                call.caller.name,
-                                                                request.request_id()));
+  PW_ASSIGN_OR_RETURN(const Job job,
+                      call.backend.intake.Submit(FromMessage(request.spec()), call.caller.name,
+                                                 request.request_id()));
   ToMessage(job, response);
   return {};
 }

@@ -20,7 +20,8 @@ struct Page {
     if (size < 0) return Invalid("page_size", size, "must not be negative");
     Page page{static_cast<size_t>(size == 0 ? kUsualSize : std::min(size, kLargestSize))};
     if (token.empty()) return page;
-    const auto [end, error] = std::from_chars(token.data(), token.data() + token.size(), page.before);
+    const auto [end, error] =
+        std::from_chars(token.data(), token.data() + token.size(), page.before);
     if (error != std::errc() || end != token.data() + token.size() || page.before < 1) {
       return Invalid("page_token", Quoted(token), "must come from the page before");
     }

@@ -16,13 +16,11 @@ class Service final : public v1::Pipewave::CallbackService {
  public:
   explicit Service(Backend& backend) : backend_(backend) {}
 
-#define PW_UNARY(Method, Request, Response, role, pool)                                  \
-  grpc::ServerUnaryReactor* Method(grpc::CallbackServerContext* context,                 \
-                                   const v1::Request* request, v1::Response* response)   \
-      override {                                                                         \
-    return Serve(*context, #Method, Role::role, pool, *request, [=](const Call& call) {  \
-      return calls::Method(call, *request, *response);                                   \
-    });                                                                                  \
+#define PW_UNARY(Method, Request, Response, role, pool)                                           \
+  grpc::ServerUnaryReactor* Method(grpc::CallbackServerContext* context,                          \
+                                   const v1::Request* request, v1::Response* response) override { \
+    return Serve(*context, #Method, Role::role, pool, *request,                                   \
+                 [=](const Call& call) { return calls::Method(call, *request, *response); });     \
   }
 
   PW_UNARY(Submit, SubmitRequest, Job, kUser, submissions_)

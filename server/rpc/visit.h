@@ -18,16 +18,26 @@ namespace pipewave::server {
 inline grpc::Status ToGrpc(const Status& status) {
   const auto code = [&] {
     switch (status.code()) {
-      case Code::kOk: return grpc::OK;
-      case Code::kInvalid: return grpc::INVALID_ARGUMENT;
-      case Code::kBreakdown: return grpc::ABORTED;
-      case Code::kDamaged: return grpc::DATA_LOSS;
-      case Code::kNotFound: return grpc::NOT_FOUND;
-      case Code::kExhausted: return grpc::RESOURCE_EXHAUSTED;
-      case Code::kDenied: return grpc::PERMISSION_DENIED;
-      case Code::kConflict: return grpc::FAILED_PRECONDITION;
-      case Code::kUnavailable: return grpc::UNAVAILABLE;
-      case Code::kInternal: break;
+      case Code::kOk:
+        return grpc::OK;
+      case Code::kInvalid:
+        return grpc::INVALID_ARGUMENT;
+      case Code::kBreakdown:
+        return grpc::ABORTED;
+      case Code::kDamaged:
+        return grpc::DATA_LOSS;
+      case Code::kNotFound:
+        return grpc::NOT_FOUND;
+      case Code::kExhausted:
+        return grpc::RESOURCE_EXHAUSTED;
+      case Code::kDenied:
+        return grpc::PERMISSION_DENIED;
+      case Code::kConflict:
+        return grpc::FAILED_PRECONDITION;
+      case Code::kUnavailable:
+        return grpc::UNAVAILABLE;
+      case Code::kInternal:
+        break;
     }
     return grpc::INTERNAL;
   }();
@@ -67,11 +77,23 @@ class Visit {
 
   // Once. Gives the status back.
   grpc::Status End(grpc::Status status) const {
-    static constexpr std::array<std::string_view, 17> kCodeNames = {
-        "OK", "CANCELLED", "UNKNOWN", "INVALID_ARGUMENT", "DEADLINE_EXCEEDED", "NOT_FOUND",
-        "ALREADY_EXISTS", "PERMISSION_DENIED", "RESOURCE_EXHAUSTED", "FAILED_PRECONDITION",
-        "ABORTED", "OUT_OF_RANGE", "UNIMPLEMENTED", "INTERNAL", "UNAVAILABLE", "DATA_LOSS",
-        "UNAUTHENTICATED"};
+    static constexpr std::array<std::string_view, 17> kCodeNames = {"OK",
+                                                                    "CANCELLED",
+                                                                    "UNKNOWN",
+                                                                    "INVALID_ARGUMENT",
+                                                                    "DEADLINE_EXCEEDED",
+                                                                    "NOT_FOUND",
+                                                                    "ALREADY_EXISTS",
+                                                                    "PERMISSION_DENIED",
+                                                                    "RESOURCE_EXHAUSTED",
+                                                                    "FAILED_PRECONDITION",
+                                                                    "ABORTED",
+                                                                    "OUT_OF_RANGE",
+                                                                    "UNIMPLEMENTED",
+                                                                    "INTERNAL",
+                                                                    "UNAVAILABLE",
+                                                                    "DATA_LOSS",
+                                                                    "UNAUTHENTICATED"};
     const grpc::StatusCode code = status.error_code();
     if (code == grpc::INTERNAL || code == grpc::DATA_LOSS) {
       spdlog::error("{} failed: {}", method_, status.error_message());

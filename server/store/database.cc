@@ -74,8 +74,8 @@ Result<std::unique_ptr<Database>> Database::Open(const fs::path& file, Journal j
   if (!has_log) writer->RunScript("PRAGMA locking_mode = EXCLUSIVE");
   PW_ASSIGN_OR_RETURN(const int64_t version, ReadVersion(*writer, migrations.size()));
   if (version == 0) {
-    writer->RunScript(fmt::format("PRAGMA page_size = {}; PRAGMA auto_vacuum = INCREMENTAL; VACUUM",
-                                  kPageBytes));
+    writer->RunScript(
+        fmt::format("PRAGMA page_size = {}; PRAGMA auto_vacuum = INCREMENTAL; VACUUM", kPageBytes));
   }
   writer->RunScript(fmt::format(
       "PRAGMA journal_mode = {}; PRAGMA locking_mode = NORMAL; PRAGMA synchronous = FULL;"

@@ -150,11 +150,10 @@ Result<std::optional<Job>> JobRecords::FindRequest(const std::string& owner,
 }
 
 Result<std::vector<Job>> JobRecords::List(const JobQuery& query) {
-  const std::string rest =
-      fmt::format("{} number < ?1 AND {} ORDER BY number DESC LIMIT ?3",
-                  query.active_only ? "INDEXED BY jobs_by_finish WHERE finished_at IS NULL AND"
-                                    : "WHERE",
-                  query.owner ? "owner = ?2" : "?2 IS NULL");
+  const std::string rest = fmt::format(
+      "{} number < ?1 AND {} ORDER BY number DESC LIMIT ?3",
+      query.active_only ? "INDEXED BY jobs_by_finish WHERE finished_at IS NULL AND" : "WHERE",
+      query.owner ? "owner = ?2" : "?2 IS NULL");
   return Select(kWithoutTimes, rest, query.before, query.owner, query.count);
 }
 
@@ -175,7 +174,8 @@ Status JobRecords::Expire(double cutoff) {
   for (int64_t removed = kRowsPerExpiry; removed == kRowsPerExpiry;) {
     PW_RETURN_IF_ERROR(database_.Write(Commit::kLazy, [&](Sql& sql) {
       removed = sql.Run(
-          "DELETE FROM jobs WHERE number IN (SELECT number FROM jobs WHERE finished_at < ? LIMIT ?)",
+          "DELETE FROM jobs WHERE number IN (SELECT number FROM jobs WHERE finished_at < ? LIMIT "
+          "?)",
           cutoff, kRowsPerExpiry);
     }));
   }

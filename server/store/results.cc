@@ -84,7 +84,8 @@ Status Results::Create(const Identity& identity, const Sizing& sizing,
   Fields fields = FieldsOfSpec(identity.spec);
   const std::string spec = EncodeFields(fields);
   PW_RETURN_IF_ERROR(database_.CheckRoom(spec.size()));
-  std::erase_if(fields, [](const auto& field) { return field.first.find(".table.") != std::string::npos; });
+  std::erase_if(fields,
+                [](const auto& field) { return field.first.find(".table.") != std::string::npos; });
   return database_.Write(Commit::kLazy, [&](Sql& sql) {
     sql.Run(
         "INSERT INTO results (key, solver, numerics_version, release, created_at, used_at, sizing,"

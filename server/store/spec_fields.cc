@@ -76,6 +76,7 @@ void Walk(AnySpec& spec, Visitor& visit) {
   visit("homogenized.points_per_period", spec.homogenized.points_per_period);
   visit("homogenized.time_step", spec.homogenized.time_step);
   visit("homogenized.integrator", spec.homogenized.integrator);
+  visit("homogenized.tolerance", spec.homogenized.tolerance);
   visit("homogenized.coefficients", spec.homogenized.coefficients);
 }
 

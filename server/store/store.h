@@ -17,7 +17,10 @@ struct Store {
                                              Journal journal = Journal::kAutomatic);
 
   Store(std::unique_ptr<Database> opened, const CachePolicy& policy)
-      : database(std::move(opened)), results(*database), cache(*database, policy), jobs(*database) {}
+      : database(std::move(opened)),
+        results(*database),
+        cache(*database, policy),
+        jobs(*database) {}
 
   const std::unique_ptr<Database> database;
   Results results;
