@@ -51,6 +51,11 @@ std::optional<double> FindShock(const Discretization& grid, const State& state,
       const double strength =
           std::abs(right.density - left.density) / std::min(density, grid.operators.amplitude);
       if (strength <= strongest || right.velocity >= left.velocity) continue;
+      // Across a shock the velocity falls by more than this; in a rarefaction only noise does.
+      const double sound = grid.gas.SoundSpeed(std::min(left.density, right.density));
+      if (left.velocity - right.velocity <
+          sound * std::abs(right.density - left.density) / (2 * density))
+        continue;
       const auto steps = [](const Cell& cell) { return cell.after_step; };
       if (std::any_of(&left + 1, &right + 1, steps)) continue;
       const auto change = [&](size_t from) {

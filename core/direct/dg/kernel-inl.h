@@ -48,6 +48,28 @@ struct Halves {
   double lift_fall[kNodes - kOdd];
 };
 
+// Walks along the table of coefficients, one vector of elements at a time, round and round a
+// period.
+class TableCursor {
+ public:
+  TableCursor(const dg::Operators& operators, int64_t element, int first_row)
+      : rows_(&operators.table[first_row * operators.table_stride]),
+        stride_(operators.table_stride),
+        period_(operators.per_period),
+        advance_(kLanes % period_),
+        place_(element % period_) {}
+
+  HWY_INLINE Vector Row(int row) const { return Read(rows_ + place_ + row * stride_); }
+  HWY_INLINE void Advance() {
+    place_ += advance_;
+    if (place_ >= period_) place_ -= period_;
+  }
+
+ private:
+  const double* rows_;
+  int64_t stride_, period_, advance_, place_;
+};
+
 // One flux, mass or Bernoulli, along a strip of elements.
 template <int kNodes>
 struct alignas(64) StripFlux {
@@ -95,13 +117,10 @@ HWY_INLINE void StoreParts(const Halves<kNodes>& halves, const Vector* flux, int
 
 // Fills in the parts and traces of both fluxes for `count` elements from `first` on.
 template <int kNodes>
-HWY_NOINLINE void EvaluateStrip(const dg::Operators& operators, const Halves<kNodes>& halves,
-                                const dg::Patch& patch, int first, int count,
-                                StripFlux<kNodes>* HWY_RESTRICT strips) {
-  const PowerFit& fit = operators.enthalpy;
-  const int64_t stride = operators.table_stride;
-  const double* const kinetic = operators.Table(patch.phase + first);
-  for (int k = 0; k < count; k += kLanes) {
+HWY_NOINLINE void EvaluateStrip(const PowerFit& fit, TableCursor kinetic,
+                                const Halves<kNodes>& halves, const dg::Patch& patch, int first,
+                                int count, StripFlux<kNodes>* HWY_RESTRICT strips) {
+  for (int k = 0; k < count; k += kLanes, kinetic.Advance()) {
     const auto value = [&](int row) { return &patch.values[row][first + k]; };
     Vector t[kNodes];
     Vector flux[kNodes];
@@ -125,7 +144,7 @@ HWY_NOINLINE void EvaluateStrip(const dg::Operators& operators, const Halves<kNo
     PW_UNROLLED for (int i = 0; i < kNodes; ++i) {
       const Vector flow = Read(value(kNodes + i));
       mass_flux[i] = Read(value(i)) * flow;
-      flux[i] = hn::MulAdd(Read(kinetic + i * stride + k) * flow, flow, flux[i]);
+      flux[i] = hn::MulAdd(kinetic.Row(i) * flow, flow, flux[i]);
     }
     StoreParts(halves, mass_flux, k, strips[0]);
     StoreParts(halves, flux, k, strips[1]);
@@ -147,37 +166,40 @@ HWY_INLINE void JoinEdges(const dg::Patch& patch, int first, int count, StripFlu
   }
 }
 
-// Adds what one flux does to the values in `rows`.
+// Adds what one flux does to the values in `rows`. The sums advance side by side, so that none
+// waits for its own last product.
 template <int kNodes>
 HWY_NOINLINE void UpdateStrip(const Halves<kNodes>& halves, const StripFlux<kNodes>& strip,
-                              const double* rates, int64_t stride, int count,
-                              double* HWY_RESTRICT rows) {
+                              TableCursor rates, int count, double* HWY_RESTRICT rows) {
   using H = Halves<kNodes>;
-  for (int k = 0; k < count; k += kLanes) {
-    const auto add = [&](int node, Vector change) HWY_ATTR {
-      double* const value = rows + ptrdiff_t{node} * dg::kPatchStride + k;
-      Write(hn::MulAdd(Read(rates + node * stride + k), change, Read(value)), value);
-    };
+  constexpr int kHalf = kNodes - H::kOdd;
+  for (int k = 0; k < count; k += kLanes, rates.Advance()) {
     const Vector left = Read(strip.at_edge + k);
     const Vector right = Read(strip.at_edge + k + 1);
     const Vector sum = left + right - Read(strip.parts[H::kBase] + k);
     const Vector fall = left - right;
-    PW_UNROLLED for (int i = 0; i < kNodes - H::kOdd; ++i) {
-      Vector shared = Splat(halves.lift_fall[i]) * fall;
-      PW_UNROLLED for (int j = 0; j < H::kOdd; ++j) {
-        shared = hn::MulAdd(Splat(halves.volume[i][j]), Read(strip.parts[j] + k), shared);
-      }
-      if (i == H::kOdd) {
-        add(i, shared);
-        continue;
-      }
-      Vector opposed = Splat(halves.lift_sum[i]) * sum;
-      PW_UNROLLED for (int j = H::kOdd; j < H::kBase; ++j) {
-        opposed = hn::MulAdd(Splat(halves.volume[i][j]), Read(strip.parts[j] + k), opposed);
-      }
-      add(i, shared + opposed);
-      add(kNodes - 1 - i, shared - opposed);
+    Vector shared[kHalf];
+    Vector opposed[kHalf];
+    PW_UNROLLED for (int i = 0; i < kHalf; ++i) {
+      shared[i] = Splat(halves.lift_fall[i]) * fall;
+      opposed[i] = Splat(halves.lift_sum[i]) * sum;
     }
+    PW_UNROLLED for (int j = 0; j < H::kBase; ++j) {
+      const Vector part = Read(strip.parts[j] + k);
+      Vector* const sums = j < H::kOdd ? shared : opposed;
+      PW_UNROLLED for (int i = 0; i < kHalf; ++i) {
+        sums[i] = hn::MulAdd(Splat(halves.volume[i][j]), part, sums[i]);
+      }
+    }
+    const auto add = [&](int node, Vector change) HWY_ATTR {
+      double* const value = rows + ptrdiff_t{node} * dg::kPatchStride + k;
+      Write(hn::MulAdd(rates.Row(node), change, Read(value)), value);
+    };
+    PW_UNROLLED for (int i = 0; i < H::kOdd; ++i) {
+      add(i, shared[i] + opposed[i]);
+      add(kNodes - 1 - i, shared[i] - opposed[i]);
+    }
+    if (kNodes % 2 == 1) add(H::kOdd, shared[kHalf - 1]);
   }
 }
 
@@ -203,7 +225,11 @@ void EulerStepWith(const dg::Operators& operators, int low, int past,
     if (first > low) {
       for (auto& strip : strips) strip.right()[-1] = strip.right()[dg::kStripElements - 1];
     }
-    EvaluateStrip(operators, halves, patch, first, whole + 1, strips);
+    const auto cursor = [&](dg::Operators::Quantity quantity) HWY_ATTR {
+      return TableCursor(operators, patch.phase + first, quantity * kNodes);
+    };
+    EvaluateStrip(operators.enthalpy, cursor(dg::Operators::kKinetic), halves, patch, first,
+                  whole + 1, strips);
     if (first == low) {
       for (auto& strip : strips) strip.right()[-1] = strip.left[0];
     }
@@ -212,12 +238,10 @@ void EulerStepWith(const dg::Operators& operators, int low, int past,
     for (size_t i = 0; i < given.size() && given[i].edge <= first + count; ++i) {
       Impose(given[i], given[i].edge - first, strips);
     }
-    const int64_t stride = operators.table_stride;
-    const double* const table = operators.Table(patch.phase + first);
-    UpdateStrip(halves, strips[0], table + stride * kNodes * dg::Operators::kDensityRate, stride,
-                count, &patch.values[0][first]);
-    UpdateStrip(halves, strips[1], table + stride * kNodes * dg::Operators::kFlowRate, stride,
-                count, &patch.values[kNodes][first]);
+    UpdateStrip(halves, strips[0], cursor(dg::Operators::kDensityRate), count,
+                &patch.values[0][first]);
+    UpdateStrip(halves, strips[1], cursor(dg::Operators::kFlowRate), count,
+                &patch.values[kNodes][first]);
   }
 }
 
@@ -225,25 +249,26 @@ template <int kNodes>
 void FindTraces(const dg::Operators& operators, const dg::Patch& patch, int first, int count,
                 dg::Survey& survey) {
   StripFlux<kNodes> strips[2];
-  EvaluateStrip(operators, Halves<kNodes>(operators.element, 0), patch, first, count, strips);
+  EvaluateStrip(operators.enthalpy, TableCursor(operators, patch.phase + first, 0),
+                Halves<kNodes>(operators.element, 0), patch, first, count, strips);
   std::copy_n(strips[0].left, count, &survey.left_flux[first]);
   std::copy_n(strips[0].right(), count, &survey.right_flux[first]);
   std::copy_n(strips[1].left, count, &survey.left_bernoulli[first]);
   std::copy_n(strips[1].right(), count, &survey.right_bernoulli[first]);
 }
 
-// A row of the table that has one value for each element.
-HWY_INLINE Vector ReadShape(const dg::Operators& operators, const double* table,
-                            dg::Operators::Shape shape) {
-  return Read(table + (3 * operators.element.nodes + shape) * operators.table_stride);
+// For the table's rows that have one value for each element.
+HWY_INLINE TableCursor ShapeCursor(const dg::Operators& operators, int64_t element) {
+  return {operators, element, 3 * operators.element.nodes};
 }
 
 inline void SurveyElements(const dg::Operators& operators, const dg::Patch& patch, int first,
                            int count, dg::Survey& survey) {
   const int nodes = operators.element.nodes;
-  const double* const table = operators.Table(patch.phase + first);
+  TableCursor kinetic(operators, patch.phase + first, 0);
+  TableCursor shape = ShapeCursor(operators, patch.phase + first);
   const Vector zero = hn::Zero(Tag());
-  for (int k = 0; k < count; k += kLanes) {
+  for (int k = 0; k < count; k += kLanes, kinetic.Advance(), shape.Advance()) {
     const int e = first + k;
     Vector least = Read(&patch.values[0][e]);
     Vector most = least;
@@ -256,62 +281,58 @@ inline void SurveyElements(const dg::Operators& operators, const dg::Patch& patc
       least = hn::Min(least, density);
       most = hn::Max(most, density);
       most_flow = hn::Max(most_flow, flow);
-      most_kinetic =
-          hn::Max(most_kinetic, Read(table + i * operators.table_stride + k) * flow * flow);
+      most_kinetic = hn::Max(most_kinetic, kinetic.Row(i) * flow * flow);
       sum = sum + (density + flow);
     }
     const Vector sound = FittedPower<dg::kEnthalpyTerms>(operators.sound_speed, most);
     const Vector impedance = sound / most;
-    const Vector rate = (sound + hn::Sqrt(most_kinetic + most_kinetic)) *
-                        ReadShape(operators, table + k, dg::Operators::kInverseWidth);
+    const Vector rate =
+        (sound + hn::Sqrt(most_kinetic + most_kinetic)) * shape.Row(dg::Operators::kInverseWidth);
     // Zero times a value that is not finite is NaN, which fails the comparison.
     Write(hn::IfThenElseZero(hn::MulAdd(zero, sum, least) > zero, rate), &survey.rate[e]);
     Write(impedance, &survey.impedance[e]);
-    Write(most_flow * ReadShape(operators, table + k, dg::Operators::kInverseThroat) / sound,
-          &survey.mach[e]);
+    Write(most_flow * shape.Row(dg::Operators::kInverseThroat) / sound, &survey.mach[e]);
     Write(most - least + most_flow, &survey.motion[e]);
     Write(impedance * sound * hn::Min(most, Splat(operators.amplitude)), &survey.scale[e]);
   }
 }
 
-// The impedances on both sides of the left edges of elements from `e` on. `table` is at e - 1.
-struct EdgeImpedances {
-  HWY_INLINE EdgeImpedances(const dg::Operators& operators, const double* table,
-                            const dg::Row& impedance, int e)
-      : left(Read(&impedance[e - 1]) * ReadShape(operators, table, dg::Operators::kRightInverse)),
-        right(Read(&impedance[e]) * ReadShape(operators, table + 1, dg::Operators::kLeftInverse)) {}
+// Calls visit(e, left, right) with the impedances on both sides of the left edges of the elements
+// from e on, a vector at a time.
+template <typename Visit>
+HWY_INLINE void ForEachEdge(const dg::Operators& operators, int64_t phase, const dg::Row& impedance,
+                            int first, int past, const Visit& visit) {
+  TableCursor before = ShapeCursor(operators, phase + first - 1);
+  TableCursor after = ShapeCursor(operators, phase + first);
+  for (int e = first; e < past; e += kLanes, before.Advance(), after.Advance()) {
+    visit(e, Read(&impedance[e - 1]) * before.Row(dg::Operators::kRightInverse),
+          Read(&impedance[e]) * after.Row(dg::Operators::kLeftInverse));
+  }
+}
 
-  Vector left, right;
-};
-
-inline void SurveyEdges(const dg::Operators& operators, const dg::Patch& patch, int first,
-                        int count, dg::Survey& survey) {
-  const double* const table = operators.Table(patch.phase + first - 1);
-  for (int k = 0; k < count; k += kLanes) {
-    const int e = first + k;
-    const EdgeImpedances z(operators, table + k, survey.impedance, e);
+inline void SurveyEdges(const dg::Operators& operators, int64_t phase, int first, int past,
+                        dg::Survey& survey) {
+  const auto measure = [&](int e, Vector left, Vector right) HWY_ATTR {
     const Vector mass = Read(&survey.left_flux[e]) - Read(&survey.right_flux[e - 1]);
     const Vector bernoulli = Read(&survey.left_bernoulli[e]) - Read(&survey.right_bernoulli[e - 1]);
-    Write(hn::MulAdd(hn::Min(z.left, z.right), hn::Abs(mass), hn::Abs(bernoulli)) /
+    Write(hn::MulAdd(hn::Min(left, right), hn::Abs(mass), hn::Abs(bernoulli)) /
               hn::Min(Read(&survey.scale[e - 1]), Read(&survey.scale[e])),
           &survey.jump[e]);
-    Write(hn::MulAdd(z.left * mass, z.right * mass, bernoulli * bernoulli) / (z.left + z.right),
+    Write(hn::MulAdd(left * mass, right * mass, bernoulli * bernoulli) / (left + right),
           &survey.loss[e]);
-  }
+  };
+  ForEachEdge(operators, phase, survey.impedance, first, past, measure);
 }
 
 inline void DgWeighEdges(const dg::Operators& operators, const dg::Row& impedance, int past,
                          dg::Patch& patch) {
-  for (int first = 1; first < past; first += dg::kStripElements) {
-    const double* const table = operators.Table(patch.phase + first - 1);
-    for (int k = 0; k < std::min(dg::kStripElements, past - first); k += kLanes) {
-      const EdgeImpedances z(operators, table + k, impedance, first + k);
-      const Vector admittance = Splat(1) / (z.left + z.right);
-      Write(z.left, &patch.left_impedance[first + k]);
-      Write(admittance, &patch.admittance[first + k]);
-      Write(z.right * admittance, &patch.right_share[first + k]);
-    }
-  }
+  const auto weigh = [&](int e, Vector left, Vector right) HWY_ATTR {
+    const Vector admittance = Splat(1) / (left + right);
+    Write(left, &patch.left_impedance[e]);
+    Write(admittance, &patch.admittance[e]);
+    Write(right * admittance, &patch.right_share[e]);
+  };
+  ForEachEdge(operators, patch.phase, impedance, 1, past, weigh);
 }
 
 // Calls `function` with the node count as a constant.
@@ -335,11 +356,9 @@ inline void DgSurveyPatch(const dg::Operators& operators, const dg::Patch& patch
     WithNodes(operators.element.nodes, [&](auto nodes) HWY_ATTR {
       FindTraces<nodes()>(operators, patch, first, count, survey);
     });
-    SurveyElements(operators, patch, first, count, survey);
   }
-  for (int first = low + 1; first < past; first += dg::kStripElements) {
-    SurveyEdges(operators, patch, first, std::min(dg::kStripElements, past - first), survey);
-  }
+  SurveyElements(operators, patch, low, past - low, survey);
+  SurveyEdges(operators, patch.phase, low + 1, past, survey);
 }
 
 inline void DgBlendMidway(double* values, double* saved, int count) {

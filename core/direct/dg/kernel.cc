@@ -24,7 +24,7 @@ dg::Operators::Operators(double gamma, double typical_density, double disturbanc
       sound_speed(PowerFit::Make((gamma - 1) / 2, typical_density, kEnthalpyTerms, 1e-6)),
       per_period(mesh.per_period()),
       // An odd number of cache lines spreads the rows over the cache.
-      table_stride((per_period + kStripElements + 16) / 16 * 16 + 8),
+      table_stride((per_period + 15) / 16 * 16 + 8),
       table(table_stride * (3 * element.nodes + kShapeCount)) {
   for (int64_t e = 0; e < table_stride; ++e) {
     const ElementShape& shape = mesh.shape(e);

@@ -26,12 +26,10 @@ struct Operators {
   Operators(double gamma, double typical_density, double disturbance, const Element& basis,
             const Mesh& mesh);
 
-  // The table has a row for each quantity at each node, and then one for each shape.
+  // The table has a row for each quantity at each node, and then one for each shape. A row
+  // goes on for a vector past the end of the period.
   enum Quantity { kKinetic, kDensityRate, kFlowRate };
   enum Shape { kInverseWidth, kInverseThroat, kLeftInverse, kRightInverse, kShapeCount };
-
-  // The first row, from this element on for a strip and a little more.
-  const double* Table(int64_t first) const { return &table[first % per_period]; }
 
   double amplitude;  // Of the initial disturbance, as a density.
   Element element;
