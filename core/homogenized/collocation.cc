@@ -48,6 +48,7 @@ Collocation::Collocation(const SlowModel& model, int64_t periods, int64_t points
     const double k = Wavenumber(mode, periods);
     const LinearMode linear = model.Linearized(k);
     const Complex exponent = Complex(0, -k) * linear.speed;
+    highest_frequency_ = std::max(highest_frequency_, std::abs(exponent.imag()));
     SetPair(exponents_, mode, exponent, -exponent);
     SetPair(symbols_, mode, 0.5 / linear.impedance, Complex(0, k));
     SetPair(responses_, mode, normalization * model.Response(0, k),

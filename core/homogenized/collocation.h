@@ -22,6 +22,7 @@ class Collocation {
   // Complex transforms in one Evaluate.
   int transforms() const { return static_cast<int>(fields_.size()) + 1; }
   const ModePairs& exponents() const { return exponents_; }
+  double highest_frequency() const { return highest_frequency_; }
 
   // Modes that the grid cannot hold are dropped.
   ModePairs WavesOf(const FieldModes& fields) const;
@@ -34,14 +35,20 @@ class Collocation {
   // be null. Returns the least value of the density field.
   double Evaluate(std::span<const WeightedPairs> sum, const PairBlock* turn, PairBlock* waves);
 
-  // These two tell of the last Evaluate.
+  // These tell of the last Evaluate.
   // The rates, divided by `turn` unless it is null.
   void GetRates(const PairBlock* turn, ModePairs& rates) const;
-  // The density field as the real part, and the motion as the imaginary part. Wraps round.
-  Complex FieldsAt(int64_t point) const { return fields_[0][(point + points_) % points_]; }
+  // The density field as the real part, and the motion as the imaginary part.
+  Complex FieldsAt(int64_t point) const { return fields_[0][point]; }
+  // Without the ringing of a cut spectrum, which changes sign from point to point. Wraps round.
+  Complex SmoothedFieldsAt(int64_t point) const {
+    const auto near = [&](int shift) { return FieldsAt((point + shift + 2 * points_) % points_); };
+    return (near(-1) + 2.0 * near(0) + near(1)) / 4.0;
+  }
 
  private:
   int64_t points_;
+  double highest_frequency_ = 0;
   KernelTerms terms_;
   ModePairs exponents_;
   ModePairs symbols_;    // See StageInput.

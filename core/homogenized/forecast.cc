@@ -17,7 +17,12 @@ Forecast::Forecast(const Problem& problem, const Units& units, const SlowModel& 
     : tolerance_(tolerance),
       order_(integrator.order),
       exact_linear_part_(integrator.exact_linear_part),
-      speed_(model.long_wave_speed()) {
+      // As found on the paper's cases. Order 5 slows the short waves that limit the step.
+      step_scale_(!exact_linear_part_  ? 1
+                  : model.conservative ? 2.4
+                                       : 1.3),
+      speed_(model.long_wave_speed()),
+      disturbed_length_(problem.initial.disturbed_length() / units.length) {
   const InitialState& initial = problem.initial;
   const double pulse_width = initial.width() / units.length;
   horizon_ = std::max(1000.0, 100 * pulse_width) / speed_;
@@ -32,7 +37,8 @@ Forecast::Forecast(const Problem& problem, const Units& units, const SlowModel& 
   // The tallest solitary wave is up to twice as high as the pulse that it comes from.
   soliton_wavenumber_ = std::sqrt(2 * steepness_ / (12 * std::max(dispersion, 1e-12)));
 
-  most_points_per_period_ = 2.5 * PointsPerPeriod(10 * horizon_);
+  most_points_per_period_ =
+      PointsFor(std::min(2.5 * SpectralWidth(10 * horizon_), kWidestSpectrum));
   if (!problem.spec.initial.gaussian) {
     // Low ripples on a long pulse do not show in its width.
     const double affordable = 0x1p17 / static_cast<double>(problem.domain.periods);
@@ -42,22 +48,21 @@ Forecast::Forecast(const Problem& problem, const Units& units, const SlowModel& 
 
 double Forecast::SpectralWidth(double time) const {
   const double at_first = 0.8 / width_;
-  const double towards_breaking = time * steepness_ / crossing_time();
-  const double steepened =
-      at_first * (1 + 2 * towards_breaking + 4 * std::pow(towards_breaking, 3));
+  // Without dispersion the pulse would break when this reaches about 1.
+  const double breaking = time * steepness_ / (1.3 * crossing_time());
+  const double steepened = at_first * (1 + breaking) / std::max(1 - breaking, 1e-9);
   return std::min({steepened, at_first + 0.5 * soliton_wavenumber_, kWidestSpectrum});
 }
 
-double Forecast::PointsPerPeriod(double time) const {
-  return SpectralWidth(time) * (3 - std::log(tolerance_)) / std::numbers::pi;
+double Forecast::PointsFor(double spectral_width) const {
+  return spectral_width * (3.5 - std::log(tolerance_)) / std::numbers::pi;
 }
 
 double Forecast::TimeStep(double time) const {
   const double frequency = speed_ * SpectralWidth(time);
   const double rate = exact_linear_part_ ? steepness_ * frequency : frequency;
-  const double scale = exact_linear_part_ ? 2 : 1;
   const double step =
-      scale * std::pow(tolerance_ / (rate * horizon_ + 1e-30), 1.0 / (order_ - 1)) / frequency;
+      step_scale_ * std::pow(tolerance_ / (rate * horizon_ + 1e-30), 1.0 / order_) / frequency;
   return std::min(step, crossing_time());
 }
 

@@ -18,7 +18,10 @@ class Forecast {
   // The time in which the pulse passes a place.
   double crossing_time() const { return width_ / speed_; }
 
-  double PointsPerPeriod(double time) const;
+  // The length of pipe that waves have reached, in periods.
+  double Reach(double time) const { return disturbed_length_ + 2 * speed_ * time; }
+
+  double PointsPerPeriod(double time) const { return PointsFor(SpectralWidth(time)); }
   // The grid is never refined beyond this.
   double most_points_per_period() const { return most_points_per_period_; }
   // The step that keeps the error at the horizon within the tolerance.
@@ -27,11 +30,14 @@ class Forecast {
  private:
   // The wavenumber over which the spectrum falls by a factor of e.
   double SpectralWidth(double time) const;
+  double PointsFor(double spectral_width) const;
 
   double tolerance_;
   int order_;
   bool exact_linear_part_;
+  double step_scale_;
   double speed_;
+  double disturbed_length_;
   double width_;
   double steepness_;  // The share by which the crest is faster than a low wave.
   double soliton_wavenumber_;

@@ -14,7 +14,7 @@ struct fftw_plan_s;
 namespace pipewave {
 
 // Two real periodic fields, each the sum over m of amplitude[m] exp(2 pi i m x / length), with x
-// from the domain's start. Only m >= 0 is stored; the rest are conjugates.
+// from the start of that length. Only m >= 0 is stored; the rest are conjugates.
 using FieldModes = std::array<std::vector<std::complex<double>>, 2>;
 
 // Of mode m, on a domain of `periods` periods of length 1.
@@ -40,6 +40,14 @@ class ComplexArray {
 
   hwy::AlignedFreeUniquePtr<double[]> parts_;
 };
+
+// Given the transform of `size` values f + i g, that of f and that of g at one mode, from 0 up.
+inline std::array<std::complex<double>, 2> SplitMode(const ComplexArray& spectrum, int64_t size,
+                                                     int64_t mode) {
+  const std::complex<double> positive = spectrum[mode % size];
+  const std::complex<double> negative = std::conj(spectrum[(size - mode % size) % size]);
+  return {0.5 * (positive + negative), std::complex<double>(0, -0.5) * (positive - negative)};
+}
 
 // A complex transform without normalization. Its bytes depend on the size and the processor only.
 // Thread-safe.

@@ -1,23 +1,43 @@
 #pragma once
 
+#include <algorithm>
+
 #include "core/frame/frame.h"
-#include "core/homogenized/fourier.h"
 #include "core/homogenized/model.h"
 #include "core/homogenized/period_grid.h"
+#include "core/homogenized/window.h"
 
 namespace pipewave {
 
 // Both makers take the fields in Units.
 
-// FrameKind::kFourierModes. The body is the modes (see WriteModes) of the density less the
+// FrameKind::kFourierModes. The body is the WindowedModes of the density less the
 // background, and of the mass flux, in the spec's units.
-Frame MakeFourierFrame(const FrameHeader& header, const Units& units, FieldModes fields);
+Frame MakeFourierFrame(const FrameHeader& header, const Units& units, WindowedModes modes);
 FrameAverager AverageFourierFrame;
 
 // FrameKind::kModulatedModes. The body is gamma, the unit of mass flux, the PeriodGrid, and the
-// modes of s and v in Units. The solution is their Expansion, which the first three determine.
+// WindowedModes of s and v in Units. The solution is their Expansion, which the first three
+// determine.
 Frame MakeModulatedFrame(const FrameHeader& header, const Units& units, double gamma,
-                         const PeriodGrid& grid, const FieldModes& fields);
+                         const PeriodGrid& grid, const WindowedModes& modes);
 FrameAverager AverageModulatedFrame;
+
+// The cells of `range` that lie in the window, counted from the window's start. Sets the others to
+// still gas, and shortens both spans to the rest.
+inline CellRange CellsInWindow(const FrameHeader& header, Window window, const CellRange& range,
+                               std::span<double>& density, std::span<double>& mass_flux) {
+  std::fill(density.begin(), density.end(), header.background);
+  std::fill(mass_flux.begin(), mass_flux.end(), 0);
+  const auto place_in_range = [&](int64_t period) {
+    return std::clamp<int64_t>(period * range.cells_per_period - range.first, 0, range.count);
+  };
+  const int64_t skipped = place_in_range(window.first);
+  const int64_t count = place_in_range(window.end()) - skipped;
+  density = density.subspan(skipped, count);
+  mass_flux = mass_flux.subspan(skipped, count);
+  return {range.cells_per_period, range.first + skipped - window.first * range.cells_per_period,
+          count};
+}
 
 }  // namespace pipewave

@@ -39,13 +39,11 @@ void AddCells(const ComplexArray& spectrum, int64_t count, double offset, double
               int64_t periods, FieldModes& fields) {
   for (int64_t mode = 0; mode < std::ssize(fields[0]); ++mode) {
     const double k = Wavenumber(mode, periods);
-    const Complex factor =
-        std::polar(width / static_cast<double>(2 * periods) / CellDamping(k * width),
-                   -k * (offset + width / 2));
-    const Complex positive = spectrum[mode % count];
-    const Complex negative = std::conj(spectrum[(count - mode % count) % count]);
-    fields[0][mode] += factor * (positive + negative);
-    fields[1][mode] += factor * (positive - negative) * Complex(0, -1);
+    const Complex factor = std::polar(width / static_cast<double>(periods) / CellDamping(k * width),
+                                      -k * (offset + width / 2));
+    const auto [first, second] = SplitMode(spectrum, count, mode);
+    fields[0][mode] += factor * first;
+    fields[1][mode] += factor * second;
   }
 }
 

@@ -22,7 +22,7 @@ const std::array<Integrator, 2>& Integrators() {
                     {35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84}}},
        .error_weights = {71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525,
                          -1.0 / 40},
-       .error_per_estimate = 1},
+       .error_constant = 9},
       // Shu and Osher's method, checked against Heun's.
       {.name = "ssprk3",
        .exact_linear_part = false,
@@ -31,7 +31,7 @@ const std::array<Integrator, 2>& Integrators() {
        .times = {0, 1, 0.5, 1},
        .weights = {{{}, {1}, {0.25, 0.25}, {1.0 / 6, 1.0 / 6, 2.0 / 3}}},
        .error_weights = {-1.0 / 3, -1.0 / 3, 2.0 / 3, 0},
-       .error_per_estimate = 0.02,
+       .error_constant = 3,
        .stability_limit = std::numbers::sqrt3},
   }};
   return integrators;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <limits>
 #include <string_view>
 #include <vector>
@@ -23,10 +24,16 @@ struct Integrator {
   Row times;
   std::array<Row, kMostStages> weights;
   Row error_weights;
-  // A run's error for each unit of its steps' summed estimates, as found on the paper's cases.
-  double error_per_estimate;
+  // See ErrorOf. As found on the paper's cases.
+  double error_constant;
   // The largest stable product of time step and frequency.
   double stability_limit = std::numeric_limits<double>::infinity();
+
+  // What a step adds to the error of a run, from its estimate; both are shares of the solution.
+  // The estimate is that of a method of one order less.
+  double ErrorOf(double estimate) const {
+    return error_constant * std::pow(estimate, 1 + 1.0 / order);
+  }
 };
 
 // The default comes first.

@@ -71,23 +71,4 @@ void ModeSampler::Sample(double x, Complex* values) const {
   }
 }
 
-void WriteModes(const FieldModes& fields, ByteWriter& writer) {
-  writer.MakeRoom(2 * (sizeof(Complex) * fields[0].size() + sizeof(uint64_t)));
-  for (const auto& field : fields) {
-    writer.PutArray(std::span(reinterpret_cast<const double*>(field.data()), 2 * field.size()));
-  }
-}
-
-std::optional<FieldModes> ReadModes(ByteReader& reader) {
-  FieldModes fields;
-  for (auto& field : fields) {
-    const StoredDoubles parts = reader.GetDoubles();
-    if (parts.size() == 0 || parts.size() % 2 != 0) return std::nullopt;
-    field.resize(parts.size() / 2);
-    parts.CopyTo(0, {reinterpret_cast<double*>(field.data()), parts.size()});
-  }
-  if (fields[0].size() != fields[1].size()) return std::nullopt;
-  return fields;
-}
-
 }  // namespace pipewave

@@ -3,10 +3,8 @@
 #include <array>
 #include <complex>
 #include <cstdint>
-#include <optional>
 #include <vector>
 
-#include "core/base/bytes.h"
 #include "core/homogenized/fourier.h"
 
 namespace pipewave {
@@ -32,9 +30,5 @@ class ModeSampler {
   std::array<double, 2 * kReach> bell_;
   std::vector<std::vector<std::complex<double>>> grids_;  // Wrapped round by kReach at each end.
 };
-
-// The stored form of modes: for each field, an array of real and imaginary parts by turns.
-void WriteModes(const FieldModes& fields, ByteWriter& writer);
-std::optional<FieldModes> ReadModes(ByteReader& reader);
 
 }  // namespace pipewave

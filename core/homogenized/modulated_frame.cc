@@ -148,12 +148,12 @@ int SamplesNeeded(const FieldModes& fields, int64_t periods, double width) {
 }  // namespace
 
 Frame MakeModulatedFrame(const FrameHeader& header, const Units& units, double gamma,
-                         const PeriodGrid& grid, const FieldModes& fields) {
+                         const PeriodGrid& grid, const WindowedModes& modes) {
   ByteWriter writer = StartFrame(header);
   writer.Put(gamma);
   writer.Put(units.mass_flux);
   grid.Write(writer);
-  WriteModes(fields, writer);
+  modes.Write(writer);
   return {header.time, std::move(writer).Take()};
 }
 
@@ -162,22 +162,24 @@ Status AverageModulatedFrame(const FrameHeader& header, ByteReader& body, const 
   const auto gamma = body.Get<double>();
   const auto flux_unit = body.Get<double>();
   const std::optional<PeriodGrid> grid = PeriodGrid::Read(body);
-  const std::optional<FieldModes> fields = ReadModes(body);
-  if (!grid || grid->size() > kMostOrder5Nodes || !fields || !body.finished()) {
+  const std::optional<WindowedModes> modes = WindowedModes::Read(body, header.domain.periods);
+  if (!grid || grid->size() > kMostOrder5Nodes || !modes || !body.finished()) {
     return Error(Code::kDamaged, "a frame's modes or profile cannot be read");
   }
   const FlushDenormals flush;
+  const CellRange cells = CellsInWindow(header, modes->window, range, density, mass_flux);
   const int64_t per_period = range.cells_per_period;
   const double width = 1 / static_cast<double>(per_period);
-  const ModeSampler sampler(*fields, header.domain.periods, kMostWeight - 1, 0);
-  CellRule rule(*grid, TermsOf(*grid, gamma), SamplesNeeded(*fields, header.domain.periods, width));
+  const ModeSampler sampler(modes->fields, modes->window.periods, kMostWeight - 1, 0);
+  CellRule rule(*grid, TermsOf(*grid, gamma),
+                SamplesNeeded(modes->fields, modes->window.periods, width));
   // Cells a whole number of periods apart share their weights.
-  for (int64_t first = 0; first < std::min(per_period, range.count); ++first) {
-    const auto place_in_period = static_cast<double>((range.first + first) % per_period);
+  for (int64_t first = 0; first < std::min(per_period, cells.count); ++first) {
+    const auto place_in_period = static_cast<double>((cells.first + first) % per_period);
     rule.MoveTo(header.domain.phase() + place_in_period * width, width);
-    for (int64_t i = first; i < range.count; i += per_period) {
+    for (int64_t i = first; i < cells.count; i += per_period) {
       const Complex both =
-          rule.Average(sampler, static_cast<double>(range.first + i) * width, width);
+          rule.Average(sampler, static_cast<double>(cells.first + i) * width, width);
       density[i] = header.background * (1 + both.real());
       mass_flux[i] = flux_unit * both.imag() + 0.0;  // Never -0.
     }

@@ -8,6 +8,7 @@
 #include "core/homogenized/order3.h"
 #include "core/homogenized/order5.h"
 #include "core/homogenized/solver.h"
+#include "core/homogenized/window.h"
 #include "core/problem/checks.h"
 
 namespace pipewave {
@@ -57,15 +58,16 @@ Cost CostOf(const std::shared_ptr<const SpectralRun>& run) {
   const double transforms = DerivativesNeeded(NonlinearTerms(run->model)) + 1;
   const auto most_points = static_cast<double>(run->most_points);
   const double nodes = run->period_grid ? static_cast<double>(run->period_grid->size()) : 0;
-  const double visited_periods = run->period_grid && !IsWideGaussian(run->problem)
-                                     ? static_cast<double>(run->problem.domain.periods)
-                                     : 0;
+  const auto periods = static_cast<double>(run->problem.domain.periods);
+  const double visited_periods = run->period_grid && !IsWideGaussian(run->problem) ? periods : 0;
   const auto seconds_until = [=](double end_time) {
     constexpr int kSamples = 32;
     double seconds = 1e-3 + 2e-7 * most_points + 4e-6 * visited_periods + 2e-5 * nodes;
     for (int i = 0; i < kSamples; ++i) {
       const double time = end_time / run->units.time * (i + 0.5) / kSamples;
-      const double points = ExpectedPoints(*run, time);
+      const double window = 1.3 * run->forecast.Reach(time) / periods;
+      const double points = std::max<double>(
+          ExpectedPoints(*run, time) * (run->fixed_grid ? 1 : std::min(window, 1.0)), 128);
       const double out_of_cache = std::max(1.0, std::pow(points / 4096, 0.25));
       seconds += end_time / kSamples / ExpectedStep(*run, time) * (run->integrator->stages - 1) *
                  transforms * points * kSecondsPerPoint * out_of_cache;

@@ -2,56 +2,59 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "core/base/processor.h"
 #include "core/homogenized/frames.h"
 #include "core/homogenized/initial_modes.h"
 #include "core/homogenized/spectrum.h"
+#include "core/homogenized/step_control.h"
+#include "core/homogenized/window.h"
 #include "core/solver/end_watch.h"
 
 namespace pipewave {
 namespace {
 
-// Automatic steps lie on a ladder, so that the integrator's exponentials are seldom remade.
-constexpr int kRungsPerDoubling = 8;
 // A step is redone in halves if its error is this many times its share of the tolerance.
 constexpr double kLargestStrain = 8;
 constexpr int kMostHalvings = 10;
-// Steps that shrink this far below the forecast are following a singularity.
-constexpr double kShortestStepShare = 1e-4;
+constexpr double kRefinement = 1.1;
+constexpr int kStepsBetweenThroatChecks = 8;
 
-// Above these, the error is of the order of 1%.
-constexpr double kUnresolvedTail = 1e-2;
+// Errors as shares of the solution.
 constexpr double kNoticeableError = 1e-2;
 constexpr double kUselessStepError = 0.1;
 
-// The tail that gives an error of `tolerance`. Spectra fall exponentially, so what lies beyond the
-// grid is about the tail to the power 3/2.
-double AllowedTail(double tolerance) { return 0.3 * std::pow(tolerance, 2.0 / 3); }
+// The grid's error, from how much of the solution lies at the end of its spectrum.
+double GridError(const ModePairs& waves) {
+  // The last eighth tells best what is cut off, but may fall between the harmonics of a periodic
+  // wave. The last third cannot, and in a spectrum that falls exponentially it tells the same.
+  return std::max(3 * TailShare(waves, 8), 2 * std::pow(TailShare(waves, 3), 1.5));
+}
 
 class SpectralSolver final : public Solver {
  public:
   SpectralSolver(std::shared_ptr<const SpectralRun> run, const InitialModes& initial)
-      : run_(std::move(run)) {
-    const InitialSpectrum spectrum(initial, run_->model.Linearized(0).impedance.real());
-    int64_t points = run_->fixed_grid ? run_->most_points : kLeastGridPoints;
+      : run_(std::move(run)),
+        impedance_(run_->model.Linearized(0).impedance.real()),
+        control_(run_->forecast, run_->integrator->order) {
+    const InitialSpectrum spectrum(initial, impedance_);
+    resolution_ = run_->fixed_grid ? run_->most_points : kLeastGridPoints;
     // The upper half of the modes starts empty, so the first harmonics are seen and not aliased.
-    while (points < run_->most_points && spectrum.ShareFrom(points / 4) > run_->tolerance) {
-      points = NextGridSize(points);
-    }
-    UseGrid(points);
+    while (!IsFinest() && spectrum.ShareFrom(resolution_ / 4) > run_->tolerance) Refine();
+    UseGrid({{0, periods()}, GridSizeFrom(static_cast<double>(resolution_))});
     state_.waves = stepper_->grid().WavesOf(initial.fields);
     stepper_->Prepare(state_);
     end_watch_.emplace(run_->problem, StateAtEnds(), StateAtEnds());
+    WatchThroat();
+    if (!run_->fixed_grid) Regrid();
 
-    const int64_t four_periods_long = run_->problem.domain.periods / 4 + 1;
+    const int64_t four_periods_long = periods() / 4 + 1;
     if (spectrum.ShareFrom(four_periods_long) > 0.1) {
       Warn("short_waves",
            "much of the initial state is in waves shorter than four periods, for which no "
            "homogenized model holds; check the result with `pipewave compare`");
     }
-    if (spectrum.ShareFrom(points / 3) > kUnresolvedTail) WarnUnresolved();
+    if (spectrum.ShareFrom(resolution_ * 7 / 16) > kNoticeableError / 3) WarnUnresolved();
   }
 
  private:
@@ -62,32 +65,49 @@ class SpectralSolver final : public Solver {
     double strain = 0;  // The first try's error over its share of the tolerance.
   };
 
-  int64_t NextGridSize(int64_t points) const {
-    return std::min(run_->most_points, GridSizeFrom(1.1 * static_cast<double>(points)));
+  int64_t periods() const { return run_->problem.domain.periods; }
+  bool CoversDomain() const { return window_.periods == periods(); }
+  double PointsPerPeriod() const {
+    return static_cast<double>(resolution_) / static_cast<double>(periods());
+  }
+  bool IsFinest() const { return resolution_ == run_->most_points; }
+  void Refine() {
+    resolution_ = std::min(run_->most_points,
+                           static_cast<int64_t>(kRefinement * static_cast<double>(resolution_)));
   }
 
-  void UseGrid(int64_t points) {
+  void UseGrid(WindowedGrid grid) {
+    window_ = grid.window;
     stepper_.reset();  // Frees the old grid first.
-    stepper_.emplace(*run_->integrator,
-                     Collocation(run_->model, run_->problem.domain.periods, points));
-    double frequency = 0;
-    for (int64_t mode = 0; mode < points / 2; ++mode) {
-      frequency = std::max(frequency, std::norm(PairAt(stepper_->grid().exponents(), mode, 0)));
-    }
-    stable_step_ = run_->integrator->stability_limit / std::sqrt(frequency);
+    stepper_.emplace(*run_->integrator, Collocation(run_->model, window_.periods, grid.points));
+    stable_step_ = run_->integrator->stability_limit / stepper_->grid().highest_frequency();
+    control_.LimitTo(0.8 * stable_step_);
+  }
+
+  StillGas FindStillGas() const {
+    return {stepper_->grid(), window_, impedance_, 0.2 * run_->tolerance * SizeOf(state_.waves)};
+  }
+
+  // The still gas that must lie inside each edge of the window before a step, in periods.
+  double Guard() const {
+    return 4 * StepLength() * run_->model.long_wave_speed() + 8 / PointsPerPeriod();
+  }
+
+  // Moves to a grid of the present resolution, on a window with room for the waves to spread.
+  void Regrid() {
+    const Window disturbed = FindStillGas().Disturbed();
+    const double margin = 1.5 * Guard() + 0.01 * static_cast<double>(disturbed.periods);
+    const WindowedGrid grid = ChooseGrid(disturbed, margin, PointsPerPeriod(), periods());
+    if (grid.window == window_ && grid.points == stepper_->grid().points()) return;
+    const FieldModes fields = Resample({window_, stepper_->grid().FieldsOf(state_.waves)}, grid);
+    UseGrid(grid);
+    state_.waves = stepper_->grid().WavesOf(fields);
+    stepper_->Prepare(state_);
   }
 
   // In Units.
-  double StepOnRung(int rung) const {
-    return run_->forecast.TimeStep(0) * std::exp2(static_cast<double>(rung) / kRungsPerDoubling);
-  }
-  // A pulse must not slip past the ends of the domain unseen.
-  double LongestStep() const {
-    return std::min(run_->forecast.crossing_time(), 0.8 * stable_step_);
-  }
   double StepLength() const {
-    return run_->fixed_step ? *run_->fixed_step / run_->units.time
-                            : std::min(StepOnRung(rung_), LongestStep());
+    return run_->fixed_step ? *run_->fixed_step / run_->units.time : control_.step();
   }
 
   double NextStepEnd() const override {
@@ -101,10 +121,17 @@ class SpectralSolver final : public Solver {
     PW_RETURN_IF_ERROR(Cover(state_, StepLength(), 0, next_, coverage));
     std::swap(state_, next_);
     MoveClock(end, coverage.steps);
-    if (const auto warning = end_watch_->Check(time(), StateAtEnds(), StateAtEnds())) {
-      Warn(warning->code, warning->message);
+    if (CoversDomain() && !HasWarned("wraps_round")) {
+      if (const auto warning = end_watch_->Check(time(), StateAtEnds(), StateAtEnds())) {
+        Warn(warning->code, warning->message);
+      }
     }
-    AdaptStep(coverage);
+    if (run_->fixed_step) {
+      CountError(coverage.error);
+    } else {
+      control_.Adapt(coverage.strain);
+    }
+    WatchThroat();
     AdaptGrid();
     return {};
   }
@@ -115,7 +142,8 @@ class SpectralSolver final : public Solver {
       PW_RETURN_IF_ERROR(
           Cover(state_, (frame_time - time()) / run_->units.time, 0, next_, coverage));
     }
-    FieldModes fields = stepper_->grid().FieldsOf((frame_time > time() ? next_ : state_).waves);
+    const SpectralState& state = frame_time > time() ? next_ : state_;
+    WindowedModes modes{window_, stepper_->grid().FieldsOf(state.waves)};
     const Problem& problem = run_->problem;
     const FrameHeader header{
         run_->period_grid ? FrameKind::kModulatedModes : FrameKind::kFourierModes,
@@ -125,8 +153,8 @@ class SpectralSolver final : public Solver {
         run_->cells_per_period,
         ProcessorKind()};
     return run_->period_grid ? MakeModulatedFrame(header, run_->units, problem.gas.gamma,
-                                                  *run_->period_grid, fields)
-                             : MakeFourierFrame(header, run_->units, std::move(fields));
+                                                  *run_->period_grid, modes)
+                             : MakeFourierFrame(header, run_->units, std::move(modes));
   }
 
   // One step, or several if the step is automatic and proves too long.
@@ -140,7 +168,7 @@ class SpectralSolver final : public Solver {
     }
     const Stepper::Report report = stepper_->Step(from, duration, to);
     const double step_error = report.error / SizeOf(from.waves);
-    const double error = step_error * run_->integrator->error_per_estimate;
+    const double error = run_->integrator->ErrorOf(step_error);
     const double strain = error * run_->forecast.horizon() / (duration * run_->tolerance);
     if (halvings == 0) coverage.strain = strain;
     const bool accurate =
@@ -158,49 +186,26 @@ class SpectralSolver final : public Solver {
                                        "{}; lower it, or leave it out",
                                        *run_->fixed_step));
     }
-    if (halvings == kMostHalvings || IsTooShort(duration)) return BlowUp(from);
+    if (halvings == kMostHalvings || control_.IsTooShort(duration)) return BlowUp(from);
     SpectralState middle;
     PW_RETURN_IF_ERROR(Cover(from, duration / 2, halvings + 1, middle, coverage));
     return Cover(middle, duration / 2, halvings + 1, to, coverage);
   }
 
-  bool IsTooShort(double step) const {
-    return step < kShortestStepShare * run_->forecast.TimeStep(run_->forecast.horizon());
-  }
-
-  void AdaptStep(const Coverage& coverage) {
-    if (run_->fixed_step) {
-      summed_error_ += coverage.error;
-      if (summed_error_ > kNoticeableError && !HasWarned("long_time_step")) {
-        Warn("long_time_step",
-             fmt::format("the error of the time steps may pass 1% from t = {:.4g}; lower "
-                         "homogenized.time_step from {}, or leave it out",
-                         time(), *run_->fixed_step));
-      }
-      return;
-    }
-    const double strain = std::isfinite(coverage.strain) ? coverage.strain : 1e6;
-    const double rungs_to_spare =
-        -std::log2(strain + 1e-30) * kRungsPerDoubling / (run_->integrator->order - 1);
-    if (rungs_to_spare < 0) {
-      while (StepOnRung(rung_ - 1) > LongestStep()) --rung_;
-      // Cover reports a singularity once a step that is too short still fails.
-      for (int i = 0; i < -rungs_to_spare && !IsTooShort(StepOnRung(rung_)); ++i) --rung_;
-    } else if (StepOnRung(rung_) < LongestStep()) {
-      rung_ += static_cast<int>(std::clamp<double>(rungs_to_spare - 0.5, 0, kRungsPerDoubling));
-    }
+  void CountError(double error) {
+    summed_error_ += error;
+    if (summed_error_ <= kNoticeableError || HasWarned("long_time_step")) return;
+    Warn("long_time_step", fmt::format("the error of the time steps may pass 1% from t = {:.4g}; "
+                                       "lower homogenized.time_step from {}, or leave it out",
+                                       time(), *run_->fixed_step));
   }
 
   void AdaptGrid() {
-    const int64_t points = stepper_->grid().points();
-    const double tail = TailShare(state_.waves);
-    if (points == run_->most_points) {
-      if (tail > kUnresolvedTail) WarnUnresolved();
-    } else if (tail > AllowedTail(run_->tolerance)) {
-      UseGrid(NextGridSize(points));
-      state_.waves.resize(stepper_->grid().blocks());
-      stepper_->Prepare(state_);
-    }
+    const double error = GridError(state_.waves);
+    if (IsFinest() && error > kNoticeableError) WarnUnresolved();
+    const bool too_coarse = !IsFinest() && error > run_->tolerance;
+    if (too_coarse) Refine();
+    if (too_coarse || !(CoversDomain() || FindStillGas().Surrounds(Guard()))) Regrid();
   }
 
   void WarnUnresolved() {
@@ -209,20 +214,50 @@ class SpectralSolver final : public Solver {
          fmt::format("the spectrum is not resolved from t = {:.4g}; raise "
                      "homogenized.points_per_period above {:.3g}, or use the direct model if the "
                      "solution has jumps or shocks",
-                     time(),
-                     static_cast<double>(stepper_->grid().points()) /
-                         static_cast<double>(run_->problem.domain.periods)));
+                     time(), PointsPerPeriod()));
   }
 
-  // Of the state last evaluated. Smoothed, since a cut spectrum rings from point to point.
-  FlowState StateAtEnds() const {
-    const Collocation& grid = stepper_->grid();
-    const Complex fields = (grid.FieldsAt(-1) + 2.0 * grid.FieldsAt(0) + grid.FieldsAt(1)) / 4.0;
+  // In Units, to leading order.
+  double MassFlux(Complex fields) const {
     const Profile& pipe = run_->problem.pipe;
-    const double flux_per_motion =
-        run_->period_grid ? 1 / (pipe.mean_area() * pipe.mean_inverse_area()) : 1;
-    return {run_->units.density * (1 + fields.real()),
-            run_->units.mass_flux * flux_per_motion * fields.imag()};
+    if (!run_->period_grid) return fields.imag();
+    return (1 + fields.real()) * fields.imag() / (pipe.mean_area() * pipe.mean_inverse_area());
+  }
+
+  // These two look at the state last evaluated. For the first, the grid must cover the domain.
+  FlowState StateAtEnds() const {
+    const Complex fields = stepper_->grid().SmoothedFieldsAt(0);
+    return {run_->units.density * (1 + fields.real()), run_->units.mass_flux * MassFlux(fields)};
+  }
+
+  // No steady flow carries more through the narrowest section than the sonic one.
+  void WatchThroat() {
+    if (steps() % kStepsBetweenThroatChecks != 0 || HasWarned("chokes")) return;
+    const Problem& problem = run_->problem;
+    const double power = (problem.gas.gamma + 1) / 2;
+    const double sonic_flux = problem.pipe.min_area() / problem.pipe.mean_area() *
+                              std::pow(power, -power / (problem.gas.gamma - 1));
+    const Collocation& grid = stepper_->grid();
+    for (int64_t point = 0; point < grid.points(); ++point) {
+      const double flux = std::abs(MassFlux(grid.FieldsAt(point)));
+      const double rise = grid.FieldsAt(point).real();
+      // The tangent lies below the power, and spares most points from it.
+      if (flux <= sonic_flux * (1 + power * rise)) continue;
+      if (!(flux > sonic_flux * std::pow(1 + rise, power))) continue;
+      Warn("chokes", fmt::format("the flow through the narrowest section nears the speed of sound "
+                                 "at t = {:.4g}, x = {:.4g}; no homogenized model holds there, so "
+                                 "use the direct one",
+                                 time(), PlaceOf(point)));
+      return;
+    }
+  }
+
+  double PlaceOf(int64_t point) const {
+    const double share =
+        static_cast<double>(point) / static_cast<double>(stepper_->grid().points());
+    const double place =
+        static_cast<double>(window_.first) + share * static_cast<double>(window_.periods);
+    return run_->problem.domain.start + place * run_->units.length;
   }
 
   Status BlowUp(const SpectralState& state) {
@@ -242,29 +277,33 @@ class SpectralSolver final : public Solver {
     for (int64_t point = 1; point < grid.points(); ++point) {
       if (departure(point) > departure(worst)) worst = point;
     }
-    const Domain& domain = run_->problem.domain;
-    const double share = static_cast<double>(worst) / static_cast<double>(grid.points());
-    return Breakdown(time(), domain.start + share * domain.length(), cause);
+    return Breakdown(time(), PlaceOf(worst), cause);
   }
 
   void SaveState(ByteWriter& writer) const override {
-    writer.Put<int32_t>(rung_);
+    writer.Put(resolution_);
+    writer.Put(window_.first);
+    writer.Put(window_.periods);
+    writer.Put(control_.rung());
     writer.Put(summed_error_);
     writer.PutArray(std::span(reinterpret_cast<const double*>(state_.waves.data()),
                               state_.waves.size() * sizeof(PairBlock) / sizeof(double)));
   }
 
   bool LoadState(ByteReader& reader) override {
-    rung_ = reader.Get<int32_t>();
+    resolution_ = reader.Get<int64_t>();
+    const Window window{reader.Get<int64_t>(), reader.Get<int64_t>()};
+    control_.set_rung(reader.Get<int32_t>());
     summed_error_ = reader.Get<double>();
     const StoredDoubles stored = reader.GetDoubles();
     const auto points = static_cast<int64_t>(stored.size() / 2);
-    const int64_t least_points = run_->fixed_grid ? run_->most_points : kLeastGridPoints;
-    if (stored.size() % (2 * kGridMultiple) != 0 || points < least_points ||
-        points > run_->most_points || !std::isnormal(StepOnRung(rung_))) {
-      return false;
-    }
-    UseGrid(points);
+    const int64_t least_resolution = run_->fixed_grid ? run_->most_points : kLeastGridPoints;
+    const bool fits = window.IsWithin(periods()) && resolution_ >= least_resolution &&
+                      resolution_ <= run_->most_points && points >= kLeastGridPoints &&
+                      points <= run_->most_points && stored.size() % (2 * kGridMultiple) == 0 &&
+                      control_.rung() > -1000 && control_.rung() < 1000;
+    if (!fits) return false;
+    UseGrid({window, points});
     state_.waves.resize(stepper_->grid().blocks());
     stored.CopyTo(0, {reinterpret_cast<double*>(state_.waves.data()), stored.size()});
     stepper_->Prepare(state_);
@@ -272,12 +311,15 @@ class SpectralSolver final : public Solver {
   }
 
   std::shared_ptr<const SpectralRun> run_;
+  double impedance_;  // Of long waves.
+  StepControl control_;
+  int64_t resolution_ = 0;  // The points that the whole domain would have, at least.
+  Window window_{};
   std::optional<Stepper> stepper_;
   std::optional<EndWatch> end_watch_;
   double stable_step_ = 0;
   SpectralState state_;
-  SpectralState next_;  // Scratch.
-  int rung_ = 0;
+  SpectralState next_;       // Scratch.
   double summed_error_ = 0;  // Of fixed steps.
 };
 

@@ -12,8 +12,6 @@
 
 namespace pipewave {
 
-inline constexpr int64_t kLeastGridPoints = 2 * kGridMultiple;
-
 // Everything that a run of either homogenized model is given.
 struct SpectralRun {
   Problem problem;
@@ -29,7 +27,8 @@ struct SpectralRun {
   int64_t cells_per_period;          // For frames' headers.
 };
 
-// The solver refines its grid and changes its step as the solution asks, unless they are fixed.
+// The solver refines its grid, moves its window and changes its step as the solution asks. A fixed
+// grid covers the whole domain.
 // Fails with kInvalid where the initial state does.
 Result<std::unique_ptr<Solver>> StartSpectralSolver(std::shared_ptr<const SpectralRun> run);
 

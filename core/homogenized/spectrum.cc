@@ -24,8 +24,8 @@ double SizeOf(const ModePairs& waves) {
   return std::sqrt(squares) + kLeastSize;
 }
 
-double TailShare(const ModePairs& waves) {
-  return std::sqrt(SquaresFrom(waves, 2 * waves.size() / 3)) / SizeOf(waves);
+double TailShare(const ModePairs& waves, int parts) {
+  return std::sqrt(SquaresFrom(waves, waves.size() * (parts - 1) / parts)) / SizeOf(waves);
 }
 
 InitialSpectrum::InitialSpectrum(const InitialModes& initial, double impedance)

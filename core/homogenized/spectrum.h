@@ -12,9 +12,8 @@ namespace pipewave {
 
 double SizeOf(const ModePairs& waves);
 
-// The share of that size in the last third of the modes. A band this wide cannot fall between the
-// harmonics of a periodic wave.
-double TailShare(const ModePairs& waves);
+// The share of that size in the last 1 / `parts` of the modes, rounded up to whole blocks.
+double TailShare(const ModePairs& waves, int parts);
 
 // Shares of the initial state's size.
 class InitialSpectrum {
