@@ -91,7 +91,9 @@ Status Scheduler::Recover(bool after_crash) {
 
   for (auto next = tasks_.begin(); next != tasks_.end();) {
     Task& task = (next++)->second;
-    if (!task.record.ticket.empty()) task.pass = Pass{.remote = true};
+    if (!task.record.ticket.empty()) {
+      task.pass = Pass{.remote = true, .placement = {.waiting_for = "news from the cluster"}};
+    }
     const int deaths = task.record.deaths;
     const bool stays = task.pass.has_value();
     Settle(task, [&](const Wish& wish) -> std::optional<Run::Verdict> {
@@ -109,6 +111,7 @@ Status Scheduler::Recover(bool after_crash) {
     Steer(task);
   }
   if (remote_) remote_->FinishAdopting();
+  for (const auto& [key, task] : tasks_) ShowAll(task);
   return {};
 }
 
