@@ -4,3 +4,9 @@ find_package(nlohmann_json REQUIRED)
 add_executable(pipewave-bench-solve solve.cc)
 target_link_libraries(pipewave-bench-solve
   PRIVATE pipewave_test_support CLI11::CLI11 nlohmann_json::nlohmann_json)
+
+if(PIPEWAVE_RPC)
+  add_executable(pipewave-bench-service service_helper.cc)
+  target_link_libraries(pipewave-bench-service PRIVATE pipewave_jobs pipewave_service)
+  target_compile_options(pipewave-bench-service PRIVATE -O1)
+endif()

@@ -1,0 +1,183 @@
+"""What the server costs: look-ups, streams, time over the solver alone, and memory.
+
+deploy/python tests/bench/service.py [lookups] [streams] [overhead] [memory]
+"""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tomllib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+import grpc
+
+from harness import BUILD, ROOT, Server
+from harness.rpc import Api, memory_of, small_spec, wide_spec
+from harness.server import CHANNEL_OPTIONS
+from pipewave.v1 import results_pb2, service_pb2_grpc
+
+HELPER = BUILD / "bin/pipewave-bench-service"
+Rows = list[tuple[str, str, str]]
+
+
+@contextmanager
+def new_server(*flags: object) -> Iterator[Api]:
+    # In the build folder, since /tmp may be in memory, where writes cost nothing.
+    with tempfile.TemporaryDirectory(dir=BUILD) as folder:
+        server = Server(Path(folder), *flags).start()
+        try:
+            yield Api(server)
+        finally:
+            server.stop()
+
+
+def helper(*words: object) -> list[float]:
+    output = subprocess.check_output([str(word) for word in (HELPER, *words)], text=True)
+    return [float(word) for word in output.split()]
+
+
+def lookups() -> Rows:
+    """Medians of calls from C++, with the two servers taking turns."""
+    with ExitStack() as stack:
+        servers = {}
+        for count in (10_000, 100_000):
+            server = servers[count] = stack.enter_context(new_server()).server
+            server.stop()
+            helper("fill", server.data_dir / "store.db", count)
+            server.start()
+        os.sync()
+        rounds = [[helper("lookup", s.address, n) for n, s in servers.items()] for _ in range(5)]
+    check = statistics.median(many[0] for _, many in rounds)
+    few, many = (statistics.median(turn[side][1] for turn in rounds) for side in (0, 1))
+    return [
+        (
+            "look-up among 100,000 results, against a health check",
+            f"{many / check:.2f}x ({many * 1e6:.0f} us, {check * 1e6:.0f} us)",
+            "at most 5x",
+        ),
+        ("the same, against a look-up among 10,000", f"{many / few:.2f}x", "at most 1.5x"),
+    ]
+
+
+def stream_rates(api: Api, key: str) -> tuple[float, float]:
+    """Bytes a second of a result, and of a server that sends as many chunks from memory."""
+    sizes = [2 * len(chunk.density) for chunk in api.StreamFrames(source={"key": key})]
+    command = [str(word) for word in (HELPER, "bare", len(sizes), sum(sizes) // len(sizes))]
+    # The bare server is spared page faults in the same way as ours.
+    tuned = {"MALLOC_MMAP_THRESHOLD_": str(4 << 20), "MALLOC_TRIM_THRESHOLD_": str(16 << 20)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | tuned) as bare:
+        try:
+            assert bare.stdout
+            addresses = (api.server.address, bare.stdout.readline().decode().strip())
+            os.sync()
+            rounds = [[helper("stream", address, key) for address in addresses] for _ in range(7)]
+        finally:
+            bare.kill()
+    ours, theirs = (
+        statistics.median(turn[side][0] / turn[side][1] for turn in rounds) for side in (0, 1)
+    )
+    return ours, theirs
+
+
+def streams() -> Rows:
+    rows = []
+    for scheme, direct in (("fwave", {"scheme": "fwave"}), ("dg", {})):
+        domain = {"start": -4000, "end": 4000}
+        spec = small_spec([n * 1e-4 for n in range(64)], domain=domain, direct=direct)
+        with new_server() as api:
+            ours, bare = stream_rates(api, api.run(spec).key)
+        rows.append(
+            (
+                f"cached {scheme} frames, against a bare gRPC stream",
+                f"{ours / bare:.2f}x ({ours / 1e6:.0f} MB/s, {bare / 1e6:.0f} MB/s)",
+                "at least 0.5x",
+            )
+        )
+    return rows
+
+
+def overhead() -> Rows:
+    """From Submit until the last of 13 frames has been read, on one worker. Best of five."""
+    preset = ROOT / "client/presets/step-2.toml"
+    rows = []
+    for model in ("direct", "homogenized"):
+        spec = tomllib.loads(preset.read_text()) | {"model": model}
+        command = [BUILD / "bin/pipewave-bench-solve", preset, "--set", f'model = "{model}"']
+        alone, served = [], []
+        for _ in range(5):
+            alone.append(json.loads(subprocess.check_output(command))["seconds"])
+            with new_server("--workers", 1) as api:
+                api.GetServerInfo()
+                start = time.perf_counter()
+                chunks = api.StreamFrames(source={"job": api.Submit(spec=spec).id})
+                assert len({chunk.time for chunk in chunks}) == 13
+                served.append(time.perf_counter() - start)
+        rows.append(
+            (
+                f"step-2, {model}, through the server, against the solver alone",
+                f"{min(served) / min(alone):.3f}x ({min(served):.3f} s, {min(alone):.3f} s)",
+                "at most 1.1x",
+            )
+        )
+    return rows
+
+
+def peak_memory(frames: int, end_time: float) -> float:
+    spec = wide_spec(1e6)
+    spec.output.times[:] = [end_time * (n + 1) / frames for n in range(frames)]
+    with new_server("--workers", 1) as api:
+        assert len(api.frames(api.Submit(spec=spec))) == frames
+        return float(memory_of(api.server.process, "VmHWM"))
+
+
+def memory_beside_stalled_reader() -> list[float]:
+    """After 300 MB and after 900 MB have been written: memory, then the log's largest size."""
+    options = [*CHANNEL_OPTIONS, ("grpc.http2.bdp_probe", 0)]
+    with new_server() as api, grpc.insecure_channel(api.server.address, options) as channel:
+        source = results_pb2.Source(key=api.run(wide_spec(20e6, frames=4)).key)
+        stalled = service_pb2_grpc.PipewaveStub(channel).StreamFrames(
+            results_pb2.StreamFramesRequest(source=source)
+        )
+        next(stalled)
+        memory, log = [], []
+        for variant in range(1, 91):
+            api.frames(api.run(wide_spec(1e6, 10, variant)))
+            memory.append(memory_of(api.server.process))
+            log.append((api.server.data_dir / "store.db-wal").stat().st_size)
+    return [max(memory[:30]), max(memory), max(log[:30]), max(log)]
+
+
+def memory() -> Rows:
+    base, frames, steps = peak_memory(50, 20), peak_memory(500, 20), peak_memory(50, 200)
+    early, late, early_log, late_log = memory_beside_stalled_reader()
+
+    def growth(before: float, after: float) -> str:
+        return f"{after / before:.2f}x ({before / 1e6:.0f} MB, {after / 1e6:.0f} MB)"
+
+    return [
+        ("server's peak memory, with 10 times the frames", growth(base, frames), "flat"),
+        ("server's peak memory, with 10 times the steps", growth(base, steps), "flat"),
+        ("memory beside a stalled reader, after 3 times the writes", growth(early, late), "flat"),
+        ("write-ahead log, likewise", growth(early_log, late_log), "flat"),
+    ]
+
+
+PARTS = {part.__name__: part for part in (lookups, streams, overhead, memory)}
+
+
+def measure() -> Rows:
+    return [row for part in PARTS.values() for row in part()]
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or PARTS:
+        for row in PARTS[name]():
+            print(" | ".join(row), flush=True)
