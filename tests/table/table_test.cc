@@ -62,8 +62,7 @@ const std::vector<std::string> kSpellings = {
     Widened(kClean, 2, false),
     Widened(kClean, 2, true),
     "\xff\xfe\0\0"s + Widened(kClean, 4, false),
-    "Ma\xdf"
-    "e\nx (\xb5m),area (\xb5m\xb2)\n0,1.5\n0.25,2\n1,0.75\n",
+    "Ma\xdf\nx (\xb5m),area (\xb5m\xb2)\n0,1.5\n0.25,2\n1,0.75\n",
     "x (m),area (m\xfd)\n0,1.5\n0.25,2\n1,0.75\n",
     "x,area\r\n0,1.5\r0.25,2\r\r\n1,0.75",
     "x,area\r\n0,1.5\r\n0.25,2\r\n1,0.75\r\n\x1a",
@@ -175,8 +174,7 @@ TEST(TableFile, RefusalsNameTheRowAndTheCause) {
       {"x\n0\n1\n", "a column named x and one named area or diameter or radius"},
       {"\n", "the file is empty"},
       {"PK\x03\x04", "save the sheet as CSV"},
-      {"\x7f"
-       "ELF\0\0\0\1"s,
+      {"\177ELF\0\0\0\1"s,
        "not a text file"},
       {"\xff\xfe" + Widened(kClean, 2, false) + "1", "cut short"},
   };

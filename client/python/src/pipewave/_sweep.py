@@ -20,12 +20,13 @@ from pipewave.v1.spec_pb2 import Spec
 
 MOST_POINTS = 100_000
 
+_OF_A_WAVE = ("height", "width", "speed", "place")
 _BLANK_ROW = {
     "state": "refused",
     "cache": "",
+    **dict.fromkeys(("time", "max_density", "min_density", "waves", *_OF_A_WAVE), math.nan),
     "steps": 0,
     "solve_seconds": 0.0,
-    **dict.fromkeys(("max_density", "min_density", "waves", "height", "speed"), math.nan),
     **dict.fromkeys(("warnings", "error", "job", "key"), ""),
 }
 
@@ -47,7 +48,7 @@ def _points(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
 def _summary(connection: Connection, job: Job) -> dict[str, Any]:
     status = job.wait(progress=False)
     row = {name: getattr(status, name) for name in ("state", "cache", "steps", "solve_seconds")}
-    row |= {"warnings": "\n".join(status.warnings), "error": status.error}
+    row |= {"warnings": "; ".join(status.warnings), "error": status.error}
     row |= {"job": job.id, "key": job.key}
     if status.state != "done":
         return row
@@ -56,11 +57,13 @@ def _summary(connection: Connection, job: Job) -> dict[str, Any]:
         (frame,) = connection.call("FindWaves", request).frames
     except (BadInput, NotFound) as error:
         return row | {"error": str(error)}
-    row |= {"max_density": frame.max_density, "min_density": frame.min_density}
+    row |= {name: getattr(frame, name) for name in ("time", "max_density", "min_density")}
     row["waves"] = len(frame.waves)
     if frame.waves:
-        tallest = max(frame.waves, key=lambda wave: wave.height)
-        row |= {"height": tallest.height, "speed": abs(tallest.speed)}
+        # Of mirror images, the one on the right, so that round-off does not choose.
+        greatest = max(wave.height for wave in frame.waves)
+        tallest = [wave for wave in frame.waves if wave.height >= greatest * (1 - 1e-6)][-1]
+        row |= {name: getattr(tallest, name) for name in _OF_A_WAVE}
     return row
 
 
