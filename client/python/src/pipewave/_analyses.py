@@ -39,11 +39,9 @@ def _distances(connection: Connection, reference: Job, other: Job, cells: int | 
 def coefficients(connection: Connection, spec: Spec) -> dict[str, Any]:
     answer = connection.call("GetCoefficients", messages.CoefficientsRequest(spec=spec))
     values = {entry.name: entry.value for entry in answer.coefficients}
-    if answer.laws:
-        values["order5"] = {
-            law.field: {"mu": law.mu, "nu": law.nu, "flux": {t.name: t.value for t in law.flux}}
-            for law in answer.laws
-        }
+    for law in answer.laws:
+        flux = {term.name: term.value for term in law.flux}
+        values[law.field] = {"mu": law.mu, "nu": law.nu, "flux": flux}
     return values
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import secrets
 import sys
+import threading
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from typing import Any, Self
@@ -75,12 +76,21 @@ class JobStatus:
         return cls(**copied | converted)
 
 
+class _Bar(tqdm):  # type: ignore[type-arg]
+    """Without tqdm's thread and its lock between processes, which trouble multiprocessing."""
+
+    monitor_interval = 0
+
+
+_Bar.set_lock(threading.RLock())
+
+
 def progress_bar(wanted: bool | None, **options: Any) -> "tqdm[Any]":
     """By default it shows on a terminal and in a notebook, once the wait passes half a second."""
     shown = wanted
     if shown is None:
         shown = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    return tqdm(disable=not shown, delay=0 if wanted else 0.5, leave=False, miniters=0, **options)
+    return _Bar(disable=not shown, delay=0 if wanted else 0.5, leave=False, miniters=0, **options)
 
 
 def _describe(status: JobStatus) -> str:
