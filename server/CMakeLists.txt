@@ -13,6 +13,11 @@ target_link_libraries(pipewave_jobs
   PUBLIC pipewave_core spdlog::spdlog
   PRIVATE OpenSSL::Crypto SQLite::SQLite3 PkgConfig::xxhash)
 
+# Runs on Slurm's nodes, which need neither gRPC nor SQLite.
+add_executable(pipewave-worker worker/main.cc)
+target_link_libraries(pipewave-worker PRIVATE pipewave_jobs)
+install(TARGETS pipewave-worker)
+
 if(NOT PIPEWAVE_RPC)
   return()
 endif()

@@ -62,6 +62,24 @@ void ReadCache(Settings& settings, Config& config) {
   if (journal == "rollback") config.journal = Journal::kRollback;
 }
 
+void ReadExecutor(Settings& settings, Config& config) {
+  std::string executor = "local";
+  settings.ReadChoice("executor", {"local", "slurm"}, executor);
+  slurm::Settings cluster;
+  settings.Read("slurm.spool_dir", cluster.spool_dir);
+  settings.Read("slurm.worker", cluster.worker);
+  settings.Read("slurm.partition", cluster.partition);
+  settings.Read("slurm.account", cluster.account);
+  settings.Read("slurm.time_limit", cluster.time_limit);
+  settings.Read("slurm.options", cluster.options);
+  settings.ReadCount("slurm.max_jobs", 1, 10'000, cluster.max_jobs);
+  settings.ReadCount("slurm.max_cores", 1, kMostWorkers, cluster.max_cores);
+  settings.ReadSeconds("slurm.local_below", cluster.local_seconds);
+  settings.ReadSeconds("slurm.poll_interval", cluster.poll_seconds);
+  settings.ReadSeconds("slurm.checkpoint_interval", cluster.checkpoint_seconds);
+  if (executor == "slurm") config.slurm = std::move(cluster);
+}
+
 }  // namespace
 
 Result<Config> LoadConfig(const std::optional<fs::path>& file) {
@@ -92,6 +110,7 @@ Result<Config> LoadConfig(const std::optional<fs::path>& file) {
   if (config.job_record_seconds < 1) settings.Refuse("jobs.keep_records", "must be 1 s or more");
   ReadLimits(settings, config);
   ReadCache(settings, config);
+  ReadExecutor(settings, config);
   settings.Read("metrics.listen", config.metrics_listen);
   PW_RETURN_IF_ERROR(settings.Finish());
   return config;

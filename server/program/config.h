@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "server/executors/slurm/settings.h"
 #include "server/executors/solve.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/turns.h"
@@ -32,6 +33,8 @@ struct Config {
   CachePolicy cache;
   double job_record_seconds = 30 * 86400;
   Journal journal = Journal::kAutomatic;
+
+  std::optional<slurm::Settings> slurm;  // Set if that is the executor.
 
   std::string metrics_listen;  // Empty for none.
 };

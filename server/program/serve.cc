@@ -11,6 +11,7 @@
 #include <thread>
 
 #include "server/executors/local.h"
+#include "server/executors/slurm/slurm.h"
 #include "server/jobs/housekeeper.h"
 #include "server/jobs/life_sign.h"
 #include "server/program/metrics.h"
@@ -147,7 +148,10 @@ Status Serve(const Config& config) {
   const LifeSign life_sign(folder.life_sign());
   JobBoard board(store->jobs);
   LocalExecutor local(config.cadence);
-  const std::unique_ptr<RemoteExecutor> remote;
+  std::unique_ptr<RemoteExecutor> remote;
+  if (config.slurm) {
+    PW_ASSIGN_OR_RETURN(remote, slurm::MakeExecutor(*config.slurm));
+  }
   Scheduler scheduler(*store, board, {config.capacity, config.limits}, local, remote.get());
   Intake intake(*store, board, scheduler);
   Traffic traffic(config.limits);

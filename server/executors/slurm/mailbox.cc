@@ -1,0 +1,201 @@
+#include "server/executors/slurm/mailbox.h"
+
+#include <fcntl.h>
+#include <xxhash.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "core/base/bytes.h"
+#include "server/executors/slurm/process.h"
+#include "server/store/files.h"
+#include "server/store/spec_fields.h"
+
+namespace pipewave::server::slurm {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Raise it with any change to what is written here, the numbering of Code included.
+constexpr uint32_t kFormat = 1;
+
+// A file is the format's number, the content, and a checksum of both.
+template <typename Fill>
+Status WriteSealed(const fs::path& file, size_t about_bytes, const Fill& fill) {
+  ByteWriter writer;
+  writer.MakeRoom(about_bytes + 65'536);
+  writer.Put(kFormat);
+  fill(writer);
+  std::string bytes = std::move(writer).Take();
+  const uint64_t checksum = XXH3_64bits(bytes.data(), bytes.size());
+  bytes.append(reinterpret_cast<const char*>(&checksum), sizeof checksum);
+  return ReplaceFile(file, bytes);
+}
+
+template <typename Content, typename Parse>
+Result<Content> ReadSealed(const fs::path& file, const Parse& parse) {
+  PW_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(file));
+  const std::string_view all = bytes;
+  const std::string_view body = all.substr(0, all.size() - std::min(all.size(), sizeof(uint64_t)));
+  const Status damaged = Error(Code::kDamaged, "{} is damaged", file.string());
+  if (ByteReader(all.substr(body.size())).Get<uint64_t>() !=
+      XXH3_64bits(body.data(), body.size())) {
+    return damaged;
+  }
+  ByteReader reader(body);
+  if (const auto format = reader.Get<uint32_t>(); format != kFormat) {
+    return Error(Code::kConflict,
+                 "the server and the worker are of different releases (formats {} and {})", format,
+                 kFormat);
+  }
+  Result<Content> content = parse(reader);
+  if (content.ok() && !reader.finished()) return damaged;
+  return content;
+}
+
+void PutWork(ByteWriter& writer, const Work& work) {
+  writer.Put(work.steps);
+  writer.Put(work.seconds);
+}
+
+Work GetWork(ByteReader& reader) { return {reader.Get<int64_t>(), reader.Get<double>()}; }
+
+void PutLetter(ByteWriter& writer, const Letter& letter) {
+  const Delivery& delivery = letter.delivery;
+  writer.Put<uint64_t>(delivery.outputs.size());
+  for (const Delivery::Output& output : delivery.outputs) {
+    writer.Put(output.frame.time);
+    writer.PutText(output.frame.bytes);
+    PutWork(writer, output.work);
+  }
+  writer.Put<uint8_t>(delivery.checkpoint.has_value());
+  if (delivery.checkpoint) {
+    writer.Put(delivery.checkpoint->time);
+    writer.PutText(delivery.checkpoint->bytes);
+  }
+  writer.Put<uint64_t>(delivery.warnings.size());
+  for (const Warning& warning : delivery.warnings) {
+    writer.PutText(warning.code);
+    writer.Put(warning.time);
+    writer.PutText(warning.message);
+  }
+  writer.Put(delivery.time_reached);
+  PutWork(writer, delivery.work);
+  writer.Put<uint8_t>(letter.ending.has_value());
+  if (letter.ending) {
+    writer.Put(static_cast<int32_t>(letter.ending->status.code()));
+    writer.PutText(letter.ending->status.message());
+    writer.Put(letter.ending->fails_from);
+    writer.Put<uint8_t>(letter.ending->crashed);
+  }
+}
+
+// Braces evaluate their elements in order.
+Letter GetLetter(ByteReader& reader) {
+  Letter letter;
+  Delivery& delivery = letter.delivery;
+  for (auto left = reader.Get<uint64_t>(); left > 0 && reader.ok(); --left) {
+    delivery.outputs.push_back({Frame{reader.Get<double>(), reader.GetText()}, GetWork(reader)});
+  }
+  if (reader.Get<uint8_t>() != 0) {
+    delivery.checkpoint = Checkpoint{reader.Get<double>(), reader.GetText()};
+  }
+  for (auto left = reader.Get<uint64_t>(); left > 0 && reader.ok(); --left) {
+    delivery.warnings.push_back({reader.GetText(), reader.Get<double>(), reader.GetText()});
+  }
+  delivery.time_reached = reader.Get<double>();
+  delivery.work = GetWork(reader);
+  if (reader.Get<uint8_t>() != 0) {
+    const auto code = static_cast<Code>(reader.Get<int32_t>());
+    letter.ending =
+        Ending{Status(code, reader.GetText()), reader.Get<double>(), reader.Get<uint8_t>() != 0};
+  }
+  return letter;
+}
+
+}  // namespace
+
+Status Mailbox::Create(const Task& task) const {
+  PW_RETURN_IF_ERROR(MakeFolder(folder_));
+  return WriteSealed(folder_ / "task", task.assignment.checkpoint.size(), [&](ByteWriter& writer) {
+    writer.PutText(task.key);
+    writer.PutText(EncodeSpec(task.assignment.spec));
+    writer.PutText(task.assignment.checkpoint);
+    writer.Put<int32_t>(task.threads);
+    writer.Put(task.checkpoint_seconds);
+  });
+}
+
+Result<Task> Mailbox::Claim() const {
+  const fs::path claim = folder_ / "claimed";
+  if (!Descriptor(open(claim.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600)).ok()) {
+    return FileError("create", claim);
+  }
+  return ReadSealed<Task>(folder_ / "task", [](ByteReader& reader) -> Result<Task> {
+    Task task{.key = reader.GetText()};
+    PW_ASSIGN_OR_RETURN(task.assignment.spec, DecodeSpec(reader.GetText()));
+    task.assignment.checkpoint = reader.GetText();
+    task.threads = reader.Get<int32_t>();
+    task.checkpoint_seconds = reader.Get<double>();
+    return task;
+  });
+}
+
+Status Mailbox::WriteTimes(const std::vector<double>& times) const {
+  return WriteSealed(folder_ / "times", 0, [&](ByteWriter& writer) { writer.PutArray(times); });
+}
+
+Result<std::vector<double>> Mailbox::ReadTimes() const {
+  return ReadSealed<std::vector<double>>(
+      folder_ / "times", [](ByteReader& reader) { return reader.GetArray<double>(); });
+}
+
+fs::path Mailbox::LetterFile(int64_t number) const {
+  return folder_ / fmt::format("{}.letter", number);
+}
+
+Status Mailbox::WriteLetter(int64_t number, const Letter& letter) const {
+  return WriteSealed(LetterFile(number), letter.delivery.bytes(),
+                     [&](ByteWriter& writer) { PutLetter(writer, letter); });
+}
+
+// NFS asks its server when a file or a folder is opened, but may answer stat() from a cache.
+bool Mailbox::HasLetter(int64_t number) const {
+  return Descriptor(open(LetterFile(number).c_str(), O_RDONLY | O_CLOEXEC)).ok();
+}
+
+std::vector<int64_t> Mailbox::WaitingLetters() const {
+  std::vector<int64_t> numbers;
+  std::error_code error;
+  for (fs::directory_iterator entry(folder_, error), end; entry != end; entry.increment(error)) {
+    const std::string name = entry->path().filename();
+    int64_t number = 0;
+    const char* rest = std::from_chars(name.data(), name.data() + name.size(), number).ptr;
+    if (std::string_view(rest) == ".letter") numbers.push_back(number);
+  }
+  std::ranges::sort(numbers);
+  return numbers;
+}
+
+Result<Letter> Mailbox::ReadLetter(int64_t number) const {
+  return ReadSealed<Letter>(LetterFile(number), GetLetter);
+}
+
+Status Mailbox::DiscardLetter(int64_t number) const {
+  const fs::path file = LetterFile(number);
+  return unlink(file.c_str()) == 0 ? Status() : FileError("remove", file);
+}
+
+std::string Mailbox::Log() const {
+  const Result<std::string> log = ReadFile(folder_ / "log");
+  return log.ok() ? LastWords(*log) : "";
+}
+
+Status Mailbox::Remove() const {
+  std::error_code error;
+  fs::remove_all(folder_, error);
+  errno = error.value();
+  return error ? FileError("remove", folder_) : Status();
+}
+
+}  // namespace pipewave::server::slurm

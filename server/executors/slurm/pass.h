@@ -1,0 +1,66 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/executors/executor.h"
+#include "server/executors/slurm/allocations.h"
+
+namespace pipewave::server::slurm {
+
+// What all passes of one executor share.
+struct Site {
+  const Settings settings;
+  const Spool spool;
+  Allocations allocations{settings, spool};
+};
+
+// The server's side of one pass in one Slurm job: it fills the mailbox, and carries the worker's
+// letters to the store. Execution's methods only note wishes, which Attend acts on.
+class Pass final : public Execution {
+ public:
+  // `ticket` is empty for a new pass.
+  Pass(Site& site, PassRequest request, std::string ticket, std::shared_ptr<PassLink> link);
+
+  void SetTimes(std::vector<double> times) override;
+  void UseThreads(int /*count*/) override {}
+  // The worker answers scancel's SIGTERM with a checkpoint.
+  void Pause() override { Cancel(); }
+  void Cancel() override { cancelled_ = true; }
+
+  // Does what is due, from one thread only. True if there may be more to do at once.
+  bool Attend();
+  bool ended() const { return ended_; }
+
+ private:
+  Status Prepare();
+  Status PassOnTimes();
+  bool CollectLetter();
+  void Describe(const Allocation& allocation);
+  void EndWithoutWord(const Allocation& allocation);
+  void End(const Ending& ending, bool worker_finished);
+
+  Site& site_;
+  const PassRequest request_;
+  const std::shared_ptr<PassLink> link_;
+  bool prepared_;
+  const std::string name_;
+  const Mailbox mailbox_;
+
+  std::atomic<bool> cancelled_ = false;
+  std::mutex mutex_;
+  std::optional<std::vector<double>> new_times_;  // Guarded by mutex_.
+
+  bool ended_ = false;
+  bool heard_ = false;
+  double heard_at_;
+  double look_at_ = 0;
+  std::optional<double> gone_at_;
+  Placement described_;
+};
+
+}  // namespace pipewave::server::slurm

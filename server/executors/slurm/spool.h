@@ -1,0 +1,41 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "core/base/status.h"
+#include "server/executors/slurm/mailbox.h"
+#include "server/store/files.h"
+
+namespace pipewave::server::slurm {
+
+// The folder that one server shares with the nodes. A pass has one name for its mailbox here, for
+// its job in Slurm and for its ticket in the store, so any of the three leads to the others.
+class Spool {
+ public:
+  // Fails with kConflict if another server has it.
+  static Result<Spool> Open(const std::filesystem::path& folder);
+
+  // Begins every name of this spool, and tells its jobs from those of the same user's other
+  // servers.
+  const std::string& prefix() const { return prefix_; }
+  std::string NewName() const;
+  std::vector<std::string> MailboxNames() const;
+  Mailbox MailboxOf(const std::string& name) const { return Mailbox(folder_ / name); }
+
+  // Runs its arguments, and is the only batch script.
+  std::filesystem::path script() const { return folder_ / "job.sh"; }
+
+  // The lock to lend to sbatch. Fails with kConflict while an sbatch of a dead server still runs.
+  Result<Descriptor> LockSubmissions() const;
+
+ private:
+  Spool() = default;
+
+  std::filesystem::path folder_;
+  std::string prefix_;
+  Descriptor lock_;
+};
+
+}  // namespace pipewave::server::slurm

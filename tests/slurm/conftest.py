@@ -1,0 +1,34 @@
+import pytest
+from cluster import Cluster
+from lab import Lab
+
+import pipewave
+
+
+def pytest_configure(config):
+    config.addinivalue_line("filterwarnings", "ignore::pipewave.ResultWarning")
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    with Cluster() as started:
+        yield started
+
+
+@pytest.fixture
+def start_lab(cluster, start_server, tmp_path):
+    """start_lab(**settings) gives a Lab."""
+    yield lambda **settings: Lab(cluster, start_server, tmp_path, **settings)
+    if left := cluster.jobs():
+        cluster.run("scancel", *left)
+
+
+@pytest.fixture
+def lab(start_lab):
+    return start_lab()
+
+
+@pytest.fixture
+def local(server):
+    """A client of a server that runs its jobs itself."""
+    return pipewave.connect(server.address)

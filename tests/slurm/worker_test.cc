@@ -1,0 +1,104 @@
+// The worker and its mailbox, with no Slurm and no server.
+
+#include "server/executors/slurm/worker.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+#include <unistd.h>
+
+#include "core/problem/key.h"
+#include "core/solver/factory.h"
+#include "server/executors/slurm/settings.h"
+#include "server/store/files.h"
+
+namespace pipewave::server::slurm {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+class SlurmWorker : public testing::Test {
+ protected:
+  SlurmWorker() {
+    Spec spec;
+    spec.gas.density = 0.3;
+    spec.pipe.formula = "1";
+    spec.domain = {.start = -10, .end = 10};
+    spec.initial.gaussian = {.amplitude = 0.01, .width = 2};
+    spec.direct.scheme = "fwave";
+    identity_ = *Identify(spec);
+  }
+  ~SlurmWorker() override { EXPECT_TRUE(mailbox_.Remove().ok()); }
+
+  Status Work(const std::string& key) {
+    PW_RETURN_IF_ERROR(mailbox_.Create({key, {identity_.spec}, 1, /*checkpoint_seconds=*/0}));
+    PW_RETURN_IF_ERROR(mailbox_.WriteTimes({0, 1, 2, 3}));
+    return RunWorker(mailbox_, steering_);
+  }
+  Letter LastLetter() const { return *mailbox_.ReadLetter(mailbox_.WaitingLetters().back()); }
+
+  const Mailbox mailbox_{fmt::format("{}/pipewave-mailbox-{}", testing::TempDir(), getpid())};
+  Identity identity_;
+  Steering steering_;
+};
+
+TEST_F(SlurmWorker, LeavesAnAbsentServerEveryFrameInFewLetters) {
+  ASSERT_TRUE(Work(identity_.key).ok());
+  ASSERT_THAT(mailbox_.WaitingLetters(), ElementsAre(1, 2));
+  std::vector<double> times;
+  for (const int64_t number : {1, 2}) {
+    const Letter letter = *mailbox_.ReadLetter(number);
+    for (const Delivery::Output& output : letter.delivery.outputs) {
+      times.push_back(output.frame.time);
+    }
+  }
+  EXPECT_THAT(times, ElementsAre(0, 1, 2, 3));
+  EXPECT_TRUE(LastLetter().ending.value().status.ok());
+  EXPECT_GT(LastLetter().delivery.checkpoint.value().time, 2);
+}
+
+TEST_F(SlurmWorker, WithAnotherNumericsVersionIsRefused) {
+  ASSERT_TRUE(Work(KeyOf(identity_.spec, identity_.numerics_version + 1)).ok());
+  EXPECT_THAT(mailbox_.WaitingLetters(), ElementsAre(1));
+  EXPECT_FALSE(LastLetter().delivery.has_data());
+  EXPECT_THAT(LastLetter().ending.value().status.message(), HasSubstr("numerics version"));
+}
+
+TEST_F(SlurmWorker, StoppedBeforeAnyWorkCountsAsACrash) {
+  steering_.Pause();
+  ASSERT_TRUE(Work(identity_.key).ok());
+  EXPECT_TRUE(LastLetter().ending.value().crashed);
+}
+
+TEST_F(SlurmWorker, OnlyOneWorksInAMailbox) {
+  ASSERT_TRUE(Work(identity_.key).ok());
+  EXPECT_THAT(RunWorker(mailbox_, steering_).message(), HasSubstr("File exists"));
+}
+
+TEST_F(SlurmWorker, ADamagedLetterIsNeverRead) {
+  ASSERT_TRUE(Work(identity_.key).ok());
+  const auto file = mailbox_.folder() / "2.letter";
+  const std::string whole = *ReadFile(file);
+  std::string flipped = whole;
+  flipped[whole.size() / 2] ^= 1;
+  for (const std::string& bytes : {flipped, whole.substr(0, whole.size() - 1), std::string()}) {
+    ASSERT_TRUE(ReplaceFile(file, bytes).ok());
+    EXPECT_EQ(mailbox_.ReadLetter(2).status().code(), Code::kDamaged);
+  }
+}
+
+TEST(SlurmSettings, RefusalsNameTheKey) {
+  EXPECT_TRUE(Check({.spool_dir = "a", .options = {"--qos=low", "--exclusive"}}).ok());
+  const std::pair<Settings, const char*> cases[] = {
+      {{}, "slurm.spool_dir is missing"},
+      {{.spool_dir = "a%j"}, "slurm.spool_dir = "},
+      {{.spool_dir = "a", .options = {"--qos", "low"}}, "slurm.options = \"low\""},
+      {{.spool_dir = "a", .options = {"--array=1-9"}}, "slurm.options = \"--array=1-9\""},
+      {{.spool_dir = "a", .poll_seconds = 0}, "slurm.poll_interval = 0"}};
+  for (const auto& [settings, message] : cases) {
+    EXPECT_THAT(Check(settings).message(), HasSubstr(message));
+  }
+}
+
+}  // namespace
+}  // namespace pipewave::server::slurm
