@@ -18,7 +18,7 @@ target_link_libraries(pipewave_cli
 
 # Only the loops over cells repay the time that optimizing takes.
 target_compile_options(pipewave_cli PRIVATE -O0)
-set_source_files_properties(output/csv_writer.cc output/netcdf_writer.cc
+set_source_files_properties(output/csv_writer.cc output/netcdf_writer.cc pictures/figure.cc
                             PROPERTIES COMPILE_OPTIONS -O2)
 
 add_executable(pipewave main.cc)

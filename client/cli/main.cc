@@ -1,11 +1,22 @@
 #include <algorithm>
+#include <cstdlib>
 #include <string_view>
 
 #include "client/cli/context.h"
 #include "client/cli/interrupt.h"
 
+namespace {
+
+namespace cli = pipewave::cli;
+
+int Execute(const cli::Arguments& arguments) {
+  cli::Context context(arguments);
+  return context.Conclude(arguments.command(context));
+}
+
+}  // namespace
+
 int main(int count, char** words) {
-  namespace cli = pipewave::cli;
   cli::HandleInterrupts();
   pipewave::client::SilenceGrpcLog();
 
@@ -15,6 +26,8 @@ int main(int count, char** words) {
     return cli::Context({.json = json}).Conclude(arguments.status());
   }
   if (arguments->command == nullptr) return 0;
-  cli::Context context(*arguments);
-  return context.Conclude(arguments->command(context));
+  const int status = Execute(*arguments);
+  // HDF5's exit handler crashes on a file that it failed to write.
+  if (status != 0) std::_Exit(status);
+  return 0;
 }

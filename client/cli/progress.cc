@@ -21,7 +21,7 @@ std::string Detail(const v1::Job& job) {
   if (!job.slurm_job_id().empty()) detail += ", Slurm job " + job.slurm_job_id();
   if (!job.waiting_for().empty()) return detail + ", waiting for " + job.waiting_for();
   if (job.has_seconds_left()) {
-    detail += ", " + DurationText(std::max(1.0, std::round(job.seconds_left()))) + " left";
+    detail += ", " + TimeLeftText(job.seconds_left());
   }
   return detail;
 }
@@ -54,6 +54,11 @@ void ProgressBar::Show(double fraction, const std::string& detail) {
     Say(fmt::format("{:3}%  {}", percent, detail));
     next_line_ = age + std::chrono::duration<double>(std::clamp(age.count() / 2, 5.0, 600.0));
   }
+}
+
+std::string TimeLeftText(double seconds) {
+  if (seconds < 10) return fmt::format("{} s left", std::max(1.0, std::round(seconds)));
+  return DurationText(seconds) + " left";
 }
 
 Result<v1::Job> SubmitAndTell(const Context& context, const Client& server, const v1::Spec& spec,

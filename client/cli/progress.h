@@ -27,6 +27,9 @@ class ProgressBar {
   std::chrono::duration<double> next_line_{5};
 };
 
+// "3 s left", in whole seconds so that it does not flicker.
+std::string TimeLeftText(double seconds);
+
 // Submits a spec, and tells the user the job's id and what it will cost. `label` tells apart the
 // jobs of one command.
 Result<v1::Job> SubmitAndTell(const Context& context, const Client& server, const v1::Spec& spec,

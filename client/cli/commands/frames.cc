@@ -119,7 +119,7 @@ Status Run(Context& context) {
   ASSIGN_OR_RETURN(v1::Job job, SubmitAndTell(context, server, spec));
   const Times times = ToTimes(job.times());
   ASSIGN_OR_RETURN(job, Receive(context, server, job, {}, outputs));
-  const Status ending = OutcomeOf(job);
+  Status ending = OutcomeOf(job);
   if (ending.ok()) return outputs.Finish(context, server, job.key(), times);
   if (job.frames_ready() == 0) return ending;
   const std::string fetch = FetchWords(context.arguments, job);

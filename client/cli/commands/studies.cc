@@ -63,13 +63,18 @@ Result<v1::CompareResponse> Distance(const Context& context, const Client& serve
   return server.CompareResults(request);
 }
 
-// What each result has cost, whoever asked for it first.
+// What each job cost. Where others did some of its work, that is all the work under its key.
 Status ReportCosts(Context& context, const Client& server, const std::vector<Variant>& variants) {
-  Table table{{"run", "solver", "steps", "solve_seconds", "cache"}};
-  for (const Variant& variant : variants) {
-    ASSIGN_OR_RETURN(const v1::Result result, server.GetResult(variant.job.key()));
-    table.rows.push_back({variant.label, result.solver(), result.steps(), result.solve_seconds(),
-                          CacheName(variant.job)});
+  Table table{{"run", "solver", "cache", "steps", "solve_seconds", "to_time"}};
+  for (const auto& [label, spec, job] : variants) {
+    std::vector<Json>& row = table.rows.emplace_back();
+    row = {label, job.solver(), CacheName(job)};
+    if (job.cache() == v1::Job::MISS) {
+      row.insert(row.end(), {job.steps(), job.solve_seconds(), job.end_time()});
+    } else {
+      ASSIGN_OR_RETURN(const v1::Result all, server.GetResult(job.key()));
+      row.insert(row.end(), {all.steps(), all.solve_seconds(), all.last_time()});
+    }
   }
   context.report["costs"] = table.Records();
   context.Print("\n" + table.Text());

@@ -176,7 +176,7 @@ class Sweeper {
     const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start_;
     std::string detail = fmt::format("point {} of {}", gathered_ + 1, points_.size());
     if (fraction > 0 && spent.count() > 1) {
-      detail += ", " + DurationText(std::ceil(spent.count() * (1 - fraction) / fraction)) + " left";
+      detail += ", " + TimeLeftText(spent.count() * (1 - fraction) / fraction);
     }
     bar_.Show(fraction, detail);
   }

@@ -15,7 +15,7 @@ namespace {
 constexpr std::array kPalette = {"#0072B2", "#D55E00", "#009E73", "#000000", "#E0E0E0"};
 
 std::string Label(std::string_view text) {
-  constexpr std::string_view kAllowed = "abcdefghijklmnopqrstuvwxyz0123456789 .,:=+-/()_";
+  constexpr std::string_view kAllowed = "abcdefghijklmnopqrstuvwxyz0123456789 .,:=+-/()[]{}_";
   std::string label(text.substr(0, 120));
   for (char& c : label) {
     if (kAllowed.find(client::Lowercase({&c, 1})) == std::string_view::npos) c = '?';
@@ -78,7 +78,7 @@ std::string AddHeatMap(const HeatMap& map, std::string& script) {
   }
   // The colours deepen quickly, so that low waves show beside high ones.
   script += fmt::format(
-      "END\nunset grid\nset tics out\nset cblabel {}\nset cbrange {}\n"
+      "END\nunset grid\nset tics out nomirror\nset cblabel {}\nset cbrange {}\n"
       "set palette defined (-1 '#053061', -0.4 '#2166AC', -0.1 '#92C5DE', 0 'white', "
       "0.1 '#F4A582', 0.4 '#B2182B', 1 '#40000F')\n",
       Label(map.label), RangeText(Interval{-reach, reach}));
@@ -125,14 +125,17 @@ std::string GnuplotScript(const Figure& figure, const std::string& extension) {
     return 1 - static_cast<double>(below_top) / height;
   };
 
+  // As shares of the width.
+  constexpr double kLeft = 0.11;
+  const double right = figure.panels.front().heat_map ? 0.84 : 0.97;
   std::string script = fmt::format(
-      "set terminal {}\nset zero 1e-300\nset multiplot\nset grid linecolor rgb '#D0D0D0' "
-      "dashtype solid linewidth 0.5\nset format '%.10g'\n"
-      "set label 1 {} at screen 0.54,{} center\n"
-      "set key at screen 0.54,{} center horizontal reverse Left samplen 3 width 2\n"
-      "set lmargin at screen 0.11\nset rmargin at screen {}\n",
-      Terminal(extension, kWidth, height), Label(figure.title), level(20), level(50),
-      figure.panels.front().heat_map ? 0.84 : 0.97);
+      "set terminal {0}\nset zero 1e-300\nset multiplot\nset format '%.10g'\n"
+      "set grid linetype 1 linecolor rgb '#DDDDDD' linewidth 0.5\n"
+      "set label 1 {1} at screen {2},{3} center\n"
+      "set key at screen {2},{4} center horizontal reverse Left samplen 3 width 2\n"
+      "set lmargin at screen {5}\nset rmargin at screen {6}\n",
+      Terminal(extension, kWidth, height), Label(figure.title), (kLeft + right) / 2, level(20),
+      level(50), kLeft, right);
   for (int i = 0; i < panels; ++i) {
     script += fmt::format("set tmargin at screen {}\nset bmargin at screen {}\n",
                           level(kHeading + i * pitch + kAboveAxes),

@@ -112,6 +112,13 @@ Curve RunningMean(const Curve& curve, size_t count) {
   return means.size() > 1 ? means : curve;
 }
 
+bool EvenlySpaced(const std::vector<double>& times) {
+  const double gap = times[1] - times[0];
+  return std::adjacent_find(times.begin(), times.end(), [gap](double a, double b) {
+           return std::abs(b - a - gap) > 1e-6 * gap;
+         }) == times.end();
+}
+
 // With room above for captions, and for gas at rest a range that round-off does not fill.
 Interval HeightRange(const Panel& panel, double background) {
   Interval range{background, background};
@@ -236,9 +243,10 @@ Result<Figure> SpaceTimeFigure(const Client& server, const Scene& scene) {
   // The frames' times may be uneven. Each row of the image shows the nearest frame.
   HeatMap map{
       "density above the background", covered, {times.front(), times.back()}, {}, stage.background};
+  const int rows = EvenlySpaced(times) ? static_cast<int>(times.size()) : kRows;
   size_t frame = 0;
-  for (int row = 0; row < kRows; ++row) {
-    const double time = map.y.start + map.y.length() * row / (kRows - 1);
+  for (int row = 0; row < rows; ++row) {
+    const double time = map.y.start + map.y.length() * row / (rows - 1);
     while (frame + 1 < frames.size() && time > (times[frame] + times[frame + 1]) / 2) ++frame;
     map.rows.push_back(frames.at(frame));
   }

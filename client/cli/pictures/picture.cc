@@ -55,8 +55,13 @@ Status Picture::Draw(const Figure& figure) {
 }
 
 std::string SubjectTitle(const Arguments& arguments) {
-  std::string title = std::filesystem::path(arguments.subject).filename();
-  return arguments.overrides.empty() ? title : title + " (with changes)";
+  constexpr size_t kLongest = 100;
+  const std::string name = std::filesystem::path(arguments.subject).filename();
+  std::string title = name;
+  for (const std::string& change : arguments.overrides) {
+    if (!change.starts_with("output.")) title += ", " + change;
+  }
+  return title.size() <= kLongest ? title : name + ", with changes";
 }
 
 }  // namespace pipewave::cli

@@ -94,11 +94,11 @@ Figure DispersionFigure(const std::string& title, const v1::DispersionResponse& 
     }
   }
   Panel speed{.title = "Phase speed", .x_label = "k", .y_label = "omega / k", .x_range = k};
-  double fastest = 1e-300;
+  Interval speeds{HUGE_VAL, 0};
   for (const Point& point : exact) {
-    if (point.x != 0) fastest = std::fmax(fastest, point.y / point.x);
+    speeds = {std::fmin(speeds.start, point.y / point.x), std::fmax(speeds.end, point.y / point.x)};
   }
-  speed.y_range = Interval{0.5 * fastest, 1.1 * fastest};
+  if (speeds.end > 0) speed.y_range = Interval{0.8 * speeds.start, 1.05 * speeds.end};
   for (Series series : std::vector<Series>{
            {"exact", exact, Style::kSolid, kBlack},
            {"KdV type", ByWavenumber(dispersion, dispersion.kdv()), Style::kDotted, 0},

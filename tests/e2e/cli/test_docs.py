@@ -1,0 +1,50 @@
+"""Runs the examples in the README and the docs, and the scripts that the README names."""
+
+import re
+import sys
+
+import pytest
+
+from harness import BUILD, ROOT
+from harness.examples import examples_in
+
+PAGES = [page for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")] if examples_in(page)]
+FINISHED_BUILD = {"PIPEWAVE_BUILD_DIR": str(BUILD)}
+
+
+def run_examples(user, page, **options):
+    return user.run(ROOT / "tests/harness/examples.py", page, program=sys.executable, **options)
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
+def test_examples(user, page):
+    run_examples(user, page, timeout=590)
+
+
+@pytest.mark.parametrize("block", ["sh\nfalse | true\ntrue", "python\nassert kept == 2"])
+def test_a_broken_example_fails(user, block):
+    page = user.cwd / "page.md"
+    page.write_text(f"<!-- test -->\n```python\nkept = 1\n```\n<!-- test -->\n```{block}\n```\n")
+    assert "page.md:6" in run_examples(user, page, status=1).stderr
+
+
+def test_the_reference_names_every_command_and_option(user):
+    page = (ROOT / "docs/command-line.md").read_text()
+    listing = user.run("--help").stdout.partition("\nCommands:\n")[2].partition("\n\n")[0]
+    for command in re.findall(r"^  (\S+)", listing, re.MULTILINE):
+        assert f"`{command}" in page
+        for option in re.findall(r"--[a-z-]+", user.run(command, "--help").stdout):
+            assert option in page
+
+
+def test_quickstart(user):
+    shown = user.run("out", program=ROOT / "deploy/quickstart", env=FINISHED_BUILD)
+    assert re.findall(r"^cache +(\w+)", shown.stdout, re.MULTILINE) == ["miss", "miss", "hit"]
+    assert "warning" not in shown.stderr
+    assert (user.cwd / "out/step-2.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.slow
+def test_figures(user):
+    user.run("out", program=ROOT / "deploy/figures", env=FINISHED_BUILD, timeout=590)
+    assert len(list(user.cwd.glob("out/*.png"))) == 6
