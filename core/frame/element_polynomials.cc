@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <tuple>
 
 #include "core/base/quadrature.h"
 
@@ -106,36 +107,40 @@ Status AverageElementFrame(const FrameHeader& header, ByteReader& body, const Ce
   const int64_t per_period = range.cells_per_period;
   std::vector<Overlap> overlaps;
   std::vector<double> means;
-  const auto average = [&](const Field& field, int64_t period) {
+  // Both fields at once, so that the processor can overlap their sums.
+  const auto average = [&](int64_t period) {
     // Summing departures from one value keeps even gas exactly even.
-    double base = 0;
-    double departure = 0;
+    std::array<double, 2> base{};
+    std::array<double, 2> departure{};
     for (size_t part = 0; part < overlaps.size(); ++part) {
       const int64_t e = period * std::ssize(edges) + overlaps[part].element;
       const auto found = std::lower_bound(divided.begin(), divided.end(), e);
-      double value = 0;
+      std::array<double, 2> value{};
       if (found != divided.end() && *found == e) {
-        value = MeanOfSubcells(field.subcells, (found - divided.begin()) * subcells, subcells,
-                               overlaps[part]);
+        const int64_t first = (found - divided.begin()) * subcells;
+        value = {MeanOfSubcells(fields[0].subcells, first, subcells, overlaps[part]),
+                 MeanOfSubcells(fields[1].subcells, first, subcells, overlaps[part])};
       } else {
         for (int64_t k = 1; k < terms; ++k) {
-          value += means[part * terms + k] * field.coefficients[e * terms + k];
+          value[0] += means[part * terms + k] * polynomials[0][e * terms + k];
+          value[1] += means[part * terms + k] * polynomials[1][e * terms + k];
         }
-        value += field.coefficients[e * terms];
+        value = {value[0] + polynomials[0][e * terms], value[1] + polynomials[1][e * terms]};
       }
       if (part == 0) base = value;
-      departure += overlaps[part].weight * (value - base);
+      departure[0] += overlaps[part].weight * (value[0] - base[0]);
+      departure[1] += overlaps[part].weight * (value[1] - base[1]);
     }
-    return base + departure;
+    return std::pair(base[0] + departure[0], base[1] + departure[1]);
   };
   // Cells at one place in the period share their overlaps.
   for (int64_t lead = 0; lead < std::min(per_period, range.count); ++lead) {
     FindOverlaps(edges, (range.first + lead) % per_period, per_period, overlaps);
     means.clear();
     for (const Overlap& overlap : overlaps) AppendLegendreMeans(rule, overlap, terms, means);
+    int64_t period = (range.first + lead) / per_period;
     for (int64_t i = lead; i < range.count; i += per_period) {
-      density[i] = average(fields[0], (range.first + i) / per_period);
-      mass_flux[i] = average(fields[1], (range.first + i) / per_period);
+      std::tie(density[i], mass_flux[i]) = average(period++);
     }
   }
   return {};

@@ -13,6 +13,13 @@ constexpr int64_t kChunkCells = (1 << 20) / (2 * sizeof(double));
 // for this many at a time.
 constexpr int64_t kSlabCells = 32 * kChunkCells;
 
+std::span<double> AsDoubles(std::string& bytes, int64_t count) {
+  // A string this long lies on the heap, which is aligned for any number.
+  if (bytes.capacity() < sizeof bytes) bytes.reserve(sizeof bytes);
+  bytes.resize(count * sizeof(double));
+  return {reinterpret_cast<double*>(bytes.data()), static_cast<size_t>(count)};
+}
+
 class JobFeed final : public Feed<v1::Job> {
  public:
   JobFeed(JobBoard& board, const Job& job) : board_(board), id_(job.id), key_(job.key) {}
@@ -88,16 +95,21 @@ class FrameFeed final : public Feed<v1::FrameChunk> {
     grid.set_cell_count(cells_.count);
   }
 
+  Status Average(std::span<double> density, std::span<double> mass_flux) const {
+    const CellRange range{cells_.cells_per_period, cells_.first + offset_, std::ssize(density)};
+    return AverageCells(frame_, range, density, mass_flux);
+  }
+
   Status Fill(int64_t count, std::string& density, std::string& mass_flux) {
+    if (header_.kind == FrameKind::kCellAverages ||
+        header_.kind == FrameKind::kElementPolynomials) {
+      return Average(AsDoubles(density, count), AsDoubles(mass_flux, count));
+    }
     if (offset_ >= slab_end_) {
-      const bool is_local = header_.kind == FrameKind::kCellAverages ||
-                            header_.kind == FrameKind::kElementPolynomials;
-      const int64_t size = is_local ? count : std::min(kSlabCells, cells_.count - offset_);
+      const int64_t size = std::min(kSlabCells, cells_.count - offset_);
       slab_.resize(2 * size);
       slab_end_ = offset_ + size;
-      PW_RETURN_IF_ERROR(AverageCells(frame_,
-                                      {cells_.cells_per_period, cells_.first + offset_, size},
-                                      std::span(slab_).first(size), std::span(slab_).last(size)));
+      PW_RETURN_IF_ERROR(Average(std::span(slab_).first(size), std::span(slab_).last(size)));
     }
     const int64_t size = std::ssize(slab_) / 2;
     const double* values = slab_.data() + size - (slab_end_ - offset_);

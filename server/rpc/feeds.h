@@ -21,7 +21,7 @@ class Feed {
   virtual ~Feed() = default;
 
   virtual const std::string& key() const = 0;
-  // May block on the store. `message` is as the last call left it.
+  // May block on the store. `message` may hold an earlier one, whose memory can be reused.
   virtual Result<Flow> Next(Message& message) = 0;
   // The reader has stalled: give up whatever memory can be filled again.
   virtual void Rest() {}

@@ -1,5 +1,6 @@
 #include "server/rpc/listener.h"
 
+#include <absl/synchronization/mutex.h>
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
@@ -98,6 +99,8 @@ class GrpcListener final : public Listener {
 
 Result<std::unique_ptr<Listener>> Listener::Start(Backend& backend, const Address& address,
                                                   const std::optional<Credentials>& credentials) {
+  // Debian's Abseil has this debugging aid on, and it slows every lock that gRPC takes.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   gpr_set_log_function([](gpr_log_func_args* entry) { spdlog::warn("gRPC: {}", entry->message); });
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();

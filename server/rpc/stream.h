@@ -2,6 +2,7 @@
 
 #include <grpcpp/support/server_callback.h>
 
+#include <array>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -13,8 +14,8 @@
 
 namespace pipewave::server {
 
-// Moves a feed's messages to a client, one at a time, and uses no thread while it waits for either.
-// It deletes itself when the call is done.
+// Moves a feed's messages to a client, and uses no thread while it waits for either. The next
+// message is made while the last one travels. It deletes itself when the call is done.
 template <typename Request, typename Message>
 class Stream final : public grpc::ServerWriteReactor<Message>, private OpenStream {
  public:
@@ -31,15 +32,13 @@ class Stream final : public grpc::ServerWriteReactor<Message>, private OpenStrea
   }
 
  private:
-  // Only the thread that has made the state kPumping may touch the feed or finish the call.
-  enum class State { kPumping, kWriting, kWaiting };
-
   static constexpr double kStalledSeconds = 2;
 
   void OnWriteDone(bool ok) override {
-    const std::lock_guard lock(mutex_);
-    if (!ok && !closing_) closing_ = grpc::Status::CANCELLED;
-    PumpSoon();
+    std::unique_lock lock(mutex_);
+    writing_ = false;
+    if (!ok && !cut_) cut_ = grpc::Status::CANCELLED;
+    Proceed(lock);
   }
   void OnCancel() override { Wake(grpc::Status::CANCELLED); }
   void OnDone() override { delete this; }
@@ -50,43 +49,53 @@ class Stream final : public grpc::ServerWriteReactor<Message>, private OpenStrea
       Wake(std::move(allowed));
     }
     const std::lock_guard lock(mutex_);
-    if (state_ == State::kWriting && SteadyTime() - writing_since_ > kStalledSeconds) feed_->Rest();
+    if (writing_ && !pumping_ && SteadyTime() - writing_since_ > kStalledSeconds) feed_->Rest();
   }
   void Close(const Status& status) override { Wake(ToGrpc(status)); }
 
-  void Wake(std::optional<grpc::Status> closing = std::nullopt) {
-    const std::lock_guard lock(mutex_);
-    if (!closing_) closing_ = std::move(closing);
-    woken_ = true;
-    if (state_ == State::kWaiting) PumpSoon();
+  void Wake(std::optional<grpc::Status> cut = std::nullopt) {
+    std::unique_lock lock(mutex_);
+    if (!cut_) cut_ = std::move(cut);
+    may_have_more_ = true;
+    Proceed(lock);
   }
 
-  // Needs the lock.
-  void PumpSoon() {
-    state_ = State::kPumping;
-    pool_.Post([this] { Pump(); });
+  // Starts whatever the state allows, and unlocks. The stream may be gone when it returns.
+  void Proceed(std::unique_lock<std::mutex>& lock) {
+    if (cut_) ready_ = false;
+    const Message* outgoing = nullptr;
+    if (ready_ && !writing_) {
+      outgoing = &messages_[filling_];
+      filling_ = 1 - filling_;
+      ready_ = false;
+      writing_ = true;
+      writing_since_ = SteadyTime();
+    }
+    if (!pumping_ && !ready_ && (cut_ || end_ ? !writing_ : may_have_more_)) {
+      pumping_ = true;
+      pool_.Post([this] { Pump(); });
+    }
+    lock.unlock();
+    if (outgoing != nullptr) this->StartWrite(outgoing);
   }
 
+  // Makes one message, or finishes the call.
   void Pump() {
     std::unique_lock lock(mutex_);
-    while (!closing_) {
-      woken_ = false;
+    if (!cut_ && !end_) {
+      may_have_more_ = false;
+      Message& message = messages_[filling_];
       lock.unlock();
-      const Result<Flow> flow = Guarded([this] { return Next(); });
+      const Result<Flow> flow = Guarded([&] { return Next(message); });
       lock.lock();
-      if (!flow.ok() || *flow == Flow::kEnd) {
-        closing_ = ToGrpc(flow.status());
-      } else if (*flow == Flow::kSend) {
-        state_ = State::kWriting;
-        writing_since_ = SteadyTime();
-        lock.unlock();
-        return this->StartWrite(&message_);
-      } else if (!woken_) {
-        state_ = State::kWaiting;
-        return;
-      }
+      if (!flow.ok() || *flow == Flow::kEnd) end_ = ToGrpc(flow.status());
+      if (flow.ok() && *flow == Flow::kSend) ready_ = may_have_more_ = true;
     }
-    const grpc::Status status = *closing_;
+    if (writing_ || !(cut_ || end_)) {
+      pumping_ = false;
+      return Proceed(lock);
+    }
+    const grpc::Status status = cut_ ? *cut_ : *end_;
     lock.unlock();
     // By the time that the client hears of the end, the stream holds nothing.
     backend_.traffic.RemoveStream(*this);
@@ -95,13 +104,13 @@ class Stream final : public grpc::ServerWriteReactor<Message>, private OpenStrea
     this->Finish(visit_.End(status));
   }
 
-  Result<Flow> Next() {
+  Result<Flow> Next(Message& message) {
     if (!feed_) {
       PW_RETURN_IF_ERROR(CheckKnown(request_));
       PW_ASSIGN_OR_RETURN(feed_, OpenFeed(backend_, request_));
       subscription_ = backend_.board.Subscribe(feed_->key(), [this] { Wake(); });
     }
-    return feed_->Next(message_);
+    return feed_->Next(message);
   }
 
   Backend& backend_;
@@ -110,13 +119,17 @@ class Stream final : public grpc::ServerWriteReactor<Message>, private OpenStrea
   const Request& request_;
   std::unique_ptr<Feed<Message>> feed_;
   JobBoard::Subscription subscription_;
-  Message message_;
+  std::array<Message, 2> messages_;
 
-  std::mutex mutex_;  // Guards the rest.
-  State state_ = State::kPumping;
-  bool woken_ = false;
-  std::optional<grpc::Status> closing_;
+  std::mutex mutex_;     // Guards the rest.
+  bool pumping_ = true;  // Pump is posted or running, and the feed is its alone.
+  bool may_have_more_ = true;
+  size_t filling_ = 0;  // Which message is not being written.
+  bool ready_ = false;  // That message waits to be written.
+  bool writing_ = false;
   double writing_since_ = 0;
+  std::optional<grpc::Status> end_;  // The feed's, which follows its last message.
+  std::optional<grpc::Status> cut_;  // From outside, which follows the write under way.
 };
 
 }  // namespace pipewave::server

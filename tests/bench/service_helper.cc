@@ -5,6 +5,7 @@
 //   stream ADDRESS KEY               bytes and seconds of a stream of frames
 //   bare CHUNKS BYTES                serves that many chunks from memory, for any key
 
+#include <absl/synchronization/mutex.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/impl/codegen/client_unary_call.h>
 #include <grpcpp/security/server_credentials.h>
@@ -150,6 +151,7 @@ void ServeBare(int chunks, size_t chunk_bytes) {
 int main(int argc, char** argv) {
   namespace server = pipewave::server;
   const std::vector<std::string> words(argv + 1, argv + argc);
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);  // As in the server.
   try {
     server::Require(words.size() == 3, "see the top of service_helper.cc for the usage");
     if (words[0] == "fill") server::Fill(words[1], std::stoi(words[2]));
