@@ -10,3 +10,8 @@ if(PIPEWAVE_RPC)
   target_link_libraries(pipewave-bench-service PRIVATE pipewave_jobs pipewave_service)
   target_compile_options(pipewave-bench-service PRIVATE -O1)
 endif()
+
+find_package(benchmark REQUIRED)
+add_executable(pipewave-bench-kernels kernels.cc arithmetic_peak.cc)
+target_link_libraries(pipewave-bench-kernels
+  PRIVATE pipewave_test_support pipewave_plain_fwave benchmark::benchmark_main)

@@ -98,7 +98,9 @@ template <Limiter kLimiter>
 HWY_INLINE Vector HalfLimited(Vector own, Vector upwind) {
   const Vector half = Splat(0.5);
   if constexpr (kLimiter == Limiter::kMc) {
-    return Clip(Splat(0.25) * (own + upwind), Clip(own, upwind));
+    const Vector zero = hn::Zero(Tag());
+    return hn::Min(hn::Max(Splat(0.25) * (own + upwind), hn::Min(hn::Max(own, upwind), zero)),
+                   hn::Max(hn::Min(own, upwind), zero));
   } else if constexpr (kLimiter == Limiter::kMinmod) {
     return half * Clip(own, upwind);
   } else if constexpr (kLimiter == Limiter::kSuperbee) {

@@ -1,0 +1,93 @@
+// The direct model's kernels, on data that fits the cache. Operations are counted in the source: a
+// multiply-add is two, and a division, root, minimum or maximum is one.
+
+#include <benchmark/benchmark.h>
+
+#include "core/direct/dg/discretization.h"
+#include "core/direct/dg/subcell_kernel.h"
+#include "tests/direct/plain_fwave.h"
+#include "tests/support/run.h"
+#include "tests/support/spec_text.h"
+
+namespace pipewave {
+namespace {
+
+void Count(benchmark::State& state, int64_t updates, double flops_each) {
+  state.SetItemsProcessed(state.iterations() * updates);
+  state.counters["flops"] = {static_cast<double>(updates) * flops_each,
+                             benchmark::Counter::kIsIterationInvariantRate};
+}
+
+double Ripple(int i) { return 1 + std::sin(i / 40.0) / 20; }
+
+template <typename Step>
+void TimeFwave(benchmark::State& state, const Step& step) {
+  constexpr int kCells = 4096;
+  std::vector<double> density, momentum, area, inverse_area;
+  for (int i = 0; i < kCells + 2 * kFwaveGhosts + kFwaveSlack; ++i) {
+    density.push_back(Ripple(i));
+    momentum.push_back(Ripple(2 * i) - 1);
+    area.push_back(i % 250 < 125 ? 0.25 : 0.75);
+    inverse_area.push_back(1 / area.back());
+  }
+  std::vector<double> new_density(density.size());
+  std::vector<double> new_momentum(density.size());
+  const FwaveMethod method({1, 1.4, 1}, 1, Limiter::kMc, Junction::kMean);
+  const FwaveCells cells{&density[2], &momentum[2], &area[2], &inverse_area[2], kCells};
+  while (state.KeepRunning()) step(method, cells, 0.1, new_density.data(), new_momentum.data());
+  Count(state, kCells, 130);
+}
+
+void Fwave(benchmark::State& state) { TimeFwave(state, FwaveStep); }
+BENCHMARK(Fwave);
+
+void PlainFwave(benchmark::State& state) { TimeFwave(state, test::PlainFwaveStep); }
+BENCHMARK(PlainFwave);
+
+dg::Discretization SteppedGrid() {
+  const Spec spec = test::ParseSpec(R"(
+    gas.density = 1
+    pipe.steps.areas = [1, 3]
+    domain = { start = 0, end = 800 }
+    initial.gaussian = { amplitude = 0.1, width = 8 })");
+  const Problem problem = test::Unwrap(MakeProblem(test::Unwrap(Identify(spec)).spec));
+  return {problem, dg::ChooseResolution(problem)};
+}
+
+// Steps of no length do all the arithmetic and leave the gas as it is.
+void DgElements(benchmark::State& state) {
+  const dg::Discretization grid = SteppedGrid();
+  const int nodes = grid.element().nodes;
+  const auto patch = std::make_unique<dg::Patch>();
+  for (int k = 0; k < dg::kPatchStride; ++k) {
+    for (int i = 0; i < nodes; ++i) {
+      patch->values[i][k] = Ripple(k * nodes + i);
+      patch->values[nodes + i][k] = Ripple(k + i) - 1;
+    }
+  }
+  dg::WeighEdges(grid.operators, patch->values[0], dg::kPatchElements, *patch);
+  while (state.KeepRunning()) dg::EulerStep(grid.operators, 0, dg::kPatchElements, {}, 0, *patch);
+  Count(state, int64_t{dg::kPatchElements} * nodes, 52);
+}
+BENCHMARK(DgElements);
+
+void DgSubcells(benchmark::State& state) {
+  constexpr int kCells = 240;
+  const dg::Discretization grid = SteppedGrid();
+  std::vector<double> density, flux;
+  for (int i = 0; i < kCells + dg::kSubcellSlack; ++i) {
+    density.push_back(Ripple(i));
+    flux.push_back(Ripple(2 * i) - 1);
+  }
+  const dg::SubcellRun run{density.data(), flux.data(), kCells, &grid.mesh.subcells(), 0};
+  dg::SubcellFaces faces(kCells);
+  while (state.KeepRunning()) {
+    dg::FindSubcellFluxes(grid.subcell_sound_speed, run, {1, 0, 1}, {1, 0, 1}, faces);
+    dg::UpdateSubcells(grid.gas.gamma, faces, 0, run);
+  }
+  Count(state, kCells, 152);
+}
+BENCHMARK(DgSubcells);
+
+}  // namespace
+}  // namespace pipewave

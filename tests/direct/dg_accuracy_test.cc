@@ -1,0 +1,153 @@
+#include <gmock/gmock.h>
+
+#include <numbers>
+#include <random>
+
+#include "core/direct/dg/edges.h"
+#include "tests/support/checks.h"
+
+namespace pipewave::test {
+namespace {
+
+using testing::HasSubstr;
+
+TEST(DgReference, Skew) { ExpectAccurateAndHonest("direct/skew"); }
+
+TEST(DgReference, PresetsAtTheFirstTime) {
+  for (const std::string name : {"step-1", "step-2", "sine-1", "sine-2"}) {
+    ExpectAccurateAndHonest("direct/" + name, {"output.times = [100]"});
+  }
+}
+
+TEST(DgReference, StepsBetweenWallsToTheEnd) {
+  const Outcome outcome = ExpectNearReference("direct/step-2-wall", 1e-3);
+  EXPECT_EQ(outcome.frames.size(), 4);
+  EXPECT_TRUE(outcome.warnings.empty());
+}
+
+Frame SmoothWave(int degree, int elements, double cfl) {
+  return LastFrame(SmallSpec({"pipe = { sine = { mean = 1, amplitude = 0.2 } }",
+                              "domain = { start = 0, end = 2 }", "output.times = [1]",
+                              "initial = { formula = { density = '1 + sin(pi*x)/50' } }",
+                              fmt::format("direct = {{ degree = {}, elements_per_period = {}, "
+                                          "cfl = {} }}",
+                                          degree, elements, cfl)}));
+}
+
+TEST(DgOrder, IsTheDegreePlusOneInSpace) {
+  const Frame exact = SmoothWave(9, 24, 0.1);
+  for (int degree = 1; degree <= 6; ++degree) {
+    const int elements = degree == 1 ? 32 : 8;
+    const double coarse = DistanceOf(SmoothWave(degree, elements, 0.05), exact, 1024);
+    const double fine = DistanceOf(SmoothWave(degree, 2 * elements, 0.05), exact, 1024);
+    EXPECT_NEAR(std::log2(coarse / fine), degree + 1, 0.4) << degree;
+  }
+}
+
+TEST(DgOrder, IsFourInTime) {
+  const Frame exact = SmoothWave(5, 4, 0.01);
+  EXPECT_NEAR(std::log2(DistanceOf(SmoothWave(5, 4, 0.4), exact, 64) /
+                        DistanceOf(SmoothWave(5, 4, 0.2), exact, 64)),
+              4, 0.3);
+}
+
+TEST(Dg, AirInSiUnitsIsAsAccurateAsTheReference) {
+  // skew, with lengths in units of 5 cm, densities of 1.5 kg/m^3 and a speed of sound of 343 m/s.
+  const double kappa = 343.0 * 343 / (1.4 * std::pow(1.2, 0.4));
+  const double time = 150 * std::sqrt(1.4 * std::pow(0.8, 0.4)) * 0.05 / 343;
+  const Outcome outcome = Solve(ReferenceSpec(
+      "direct/skew",
+      {fmt::format("gas = {{ density = 1.2, kappa = {} }}", kappa), "pipe.period = 0.05",
+       "pipe.steps.areas = [1e-3, 4e-4, 7e-4]", "domain = { start = -10, end = 10 }",
+       "initial.gaussian = { amplitude = 0.09, width = 0.25 }",
+       fmt::format("output.times = [{}]", time)}));
+  ReferenceFrame reference = ReferenceFrames("direct/skew").at(150);
+  for (double& density : reference.density) density *= 1.5;
+  EXPECT_LT(ErrorOf(outcome.frames.at(0), reference), 1e-3);
+  EXPECT_TRUE(outcome.warnings.empty());
+}
+
+TEST(Dg, FindsTheStepsInsideFormulasAndTables) {
+  const Frame steps =
+      LastFrame(SmallSpec({"pipe.steps = { areas = [1, 3], fractions = [0.3, 0.7] }"}));
+  for (const std::string pipe :
+       {"pipe = { formula = 'y < 0.3 ? 1 : 3' }",
+        "pipe = { table = { x = [0, 0.3, 0.3, 1], area = [1, 1, 3, 3] } }"}) {
+    EXPECT_LT(DistanceOf(LastFrame(SmallSpec({pipe})), steps, 32), 1e-9) << pipe;
+  }
+}
+
+TEST(Dg, TakesADomainThatStartsWithinAPeriod) {
+  const Frame shifted = LastFrame(SmallSpec({"domain = { start = -7.75, end = 8.25 }"}));
+  const Frame turned = LastFrame(
+      SmallSpec({"pipe.steps = { areas = [0.25, 0.75, 0.25], fractions = [0.25, 0.5, 0.25] }",
+                 "initial.gaussian.center = -0.25"}));
+  EXPECT_LT(Distance(CellsOf(shifted, 8).density, CellsOf(turned, 8).density, 1), 1e-9);
+}
+
+TEST(Dg, RefinesANarrowThroat) {
+  const Overrides throat = {"pipe = { formula = '1 - 0.9*exp(-((y - 0.5)/0.03)^2)' }",
+                            "initial.gaussian.amplitude = 0.01"};
+  const Frame fine = LastFrame(SmallSpec(Join(throat, {"direct.elements_per_period = 32"})));
+  EXPECT_LT(DistanceOf(LastFrame(SmallSpec(throat)), fine, 1), 1e-3);
+  const std::vector<dg::Edge> edges =
+      dg::PlaceEdges(Unwrap(MakeMedium(SmallSpec(throat))).pipe, 0, 0.5, std::nullopt);
+  const auto past_throat = std::find_if(edges.begin(), edges.end(),
+                                        [](const dg::Edge& edge) { return edge.place > 0.5; });
+  EXPECT_LT(past_throat->place - (past_throat - 1)->place, edges[1].place / 4);
+}
+
+Spec MeasuredSine(int rows, double noise) {
+  Spec spec = SmallSpec({"pipe = { table = {} }"});
+  std::mt19937 random(5);
+  for (int row = 0; row < rows; ++row) {
+    const double y = row / (rows - 1.0);
+    // Even noise with this standard deviation.
+    const double error = noise * std::sqrt(12) * (static_cast<double>(random()) / 0x1p32 - 0.5);
+    spec.pipe.table->x.push_back(y);
+    spec.pipe.table->area.push_back((0.6 + 0.4 * std::sin(2 * std::numbers::pi * y)) * (1 + error));
+  }
+  return spec;
+}
+
+TEST(Dg, NeedsNoElementsForTheKinksOfAMeasuredProfile) {
+  const Spec smooth = SmallSpec({"pipe = { sine = { mean = 0.6, amplitude = 0.4 } }"});
+  const Outcome measured = Solve(MeasuredSine(500, 0.01));
+  const auto work = [](const Spec& spec, const Outcome& outcome) {
+    return Unwrap(MakePlan(spec)).cost.cells * static_cast<double>(outcome.steps);
+  };
+  EXPECT_LT(work(MeasuredSine(500, 0.01), measured), 2 * work(smooth, Solve(smooth)));
+
+  Spec fine = MeasuredSine(500, 0.01);
+  fine.direct = {.scheme = "fwave", .cells_per_period = 998, .junction = "bernoulli"};
+  const Frame resolved = LastFrame(fine);
+  EXPECT_LT(DistanceOf(measured.frames.at(0), resolved, 1), 1e-3);
+
+  // With the short waves resolved and 60 kinks left in each element, the noise's effect shows.
+  Spec eight = MeasuredSine(500, 0.01);
+  eight.direct.elements_per_period = 8;
+  EXPECT_LT(DistanceOf(LastFrame(eight), resolved, 1), 3e-5);
+  eight.pipe = smooth.pipe;
+  EXPECT_GT(DistanceOf(LastFrame(eight), resolved, 1), 1e-4);
+}
+
+TEST(Dg, WarnsAndNamesTheSettingWhenTheWavesOutgrowTheMesh) {
+  const Outcome outcome =
+      Solve(ReferenceSpec("direct/sine-2", {"direct.elements_per_period = 2", "direct.degree = 3",
+                                            "output.times = [100]"}));
+  ASSERT_TRUE(outcome.FindWarning("unresolved"));
+  EXPECT_THAT(outcome.FindWarning("unresolved")->message,
+              HasSubstr("raise direct.elements_per_period from 2"));
+}
+
+TEST(Dg, LetsAPulseLeaveAPlainPipe) {
+  const Outcome outcome = Solve(SmallSpec({"pipe.steps.areas = [1]", "domain.boundary = 'outflow'",
+                                           "initial.gaussian.width = 1", "output.times = [14]"}));
+  for (const double density : CellsOf(outcome.frames.at(0), 4).density)
+    EXPECT_NEAR(density, 1, 1e-6);
+  ASSERT_TRUE(outcome.FindWarning("reaches_outflow"));
+  EXPECT_NEAR(outcome.FindWarning("reaches_outflow")->time, (8 - 2.5) / std::sqrt(1.4), 0.3);
+}
+
+}  // namespace
+}  // namespace pipewave::test

@@ -1,0 +1,264 @@
+#include <gmock/gmock.h>
+
+#include <random>
+
+#include "core/direct/dg/discretization.h"
+#include "core/direct/dg/subcell_kernel.h"
+#include "tests/support/checks.h"
+#include "tests/support/instruction_sets.h"
+
+namespace pipewave::dg {
+namespace {
+
+using test::OnEveryInstructionSet;
+
+Discretization SineGrid(int degree) {
+  const Spec spec = test::SmallSpec({"pipe = { sine = { mean = 1, amplitude = 0.4 } }",
+                                     fmt::format("direct.degree = {}", degree),
+                                     "direct.elements_per_period = 3"});
+  const Problem problem = test::Unwrap(MakeProblem(test::Unwrap(Identify(spec)).spec));
+  return {problem, ChooseResolution(problem)};
+}
+
+// The scheme as docs/models.md writes it, on a patch of random gas.
+class PlainPatch {
+ public:
+  struct Fluxes {
+    double q, b;
+  };
+
+  PlainPatch(const Discretization& grid, double spread, std::mt19937& random) : grid_(grid) {
+    std::uniform_real_distribution<double> noise(-spread, spread);
+    patch.phase = 1;
+    for (int k = 0; k < kPatchStride; ++k) {
+      impedance[k] = std::exp(noise(random));
+      for (int i = 0; i < nodes_; ++i) {
+        patch.values[i][k] = std::exp(noise(random));
+        patch.values[nodes_ + i][k] = noise(random);
+      }
+    }
+  }
+
+  Fluxes AtNode(int k, int i) const {
+    const double density = patch.values[i][k];
+    const double flow = patch.values[nodes_ + i][k];
+    return {density * flow, grid_.gas.Enthalpy(density) +
+                                Shape(k).inverse_area[i] / Shape(k).area[i] * flow * flow / 2};
+  }
+
+  Fluxes Trace(int k, const Nodal& basis) const {
+    Fluxes trace{0, 0};
+    for (int i = 0; i < nodes_; ++i) {
+      trace = {trace.q + basis[i] * AtNode(k, i).q, trace.b + basis[i] * AtNode(k, i).b};
+    }
+    return trace;
+  }
+
+  Fluxes AtEdge(int k, std::span<const GivenFlux> all_given) const {
+    const Fluxes left = Trace(k - 1, grid_.element().at_right);
+    const Fluxes right = Trace(k, grid_.element().at_left);
+    for (const GivenFlux& given : all_given) {
+      if (given.edge != k) continue;
+      const double q = given.mass_flux;
+      return {q, given.polynomial_on_left ? left.b - given.impedance * (q - left.q)
+                                          : right.b + given.impedance * (q - right.q)};
+    }
+    const double z_left = impedance[k - 1] * Shape(k - 1).right_inverse;
+    const double z_right = impedance[k] * Shape(k).left_inverse;
+    const double q = (left.b - right.b + z_left * left.q + z_right * right.q) / (z_left + z_right);
+    return {q, left.b - z_left * (q - left.q)};
+  }
+
+  // The time derivatives of density and flow.
+  Fluxes Rates(int k, int i, std::span<const GivenFlux> given) const {
+    const Element& element = grid_.element();
+    const auto divergence = [&](double Fluxes::*flux) {
+      double sum = (element.at_left[i] * (AtEdge(k, given).*flux) -
+                    element.at_right[i] * (AtEdge(k + 1, given).*flux)) /
+                   element.weights[i];
+      for (int j = 0; j < nodes_; ++j) sum += element.weak_derivative[i][j] * (AtNode(k, j).*flux);
+      return 2 * sum / Shape(k).width;
+    };
+    return {divergence(&Fluxes::q) / Shape(k).area[i],
+            divergence(&Fluxes::b) / Shape(k).inverse_area[i]};
+  }
+
+  const ElementShape& Shape(int k) const { return grid_.mesh.shape(patch.phase + k); }
+
+  Patch patch{};
+  Row impedance{};
+
+ private:
+  const Discretization& grid_;
+  int nodes_ = grid_.element().nodes;
+};
+
+void ExpectStepMatches(const Discretization& grid, const PlainPatch& plain, int count) {
+  const int nodes = grid.element().nodes;
+  const std::vector<GivenFlux> given = {
+      {0, false, 1.1, 0.1}, {count / 2, true, 0.8, 0}, {count, true, 1.3, -0.1}};
+  constexpr double kDt = 1e-3;
+  Patch patch = plain.patch;
+  WeighEdges(grid.operators, plain.impedance, count + 1, patch);
+  EulerStep(grid.operators, 0, count, given, kDt, patch);
+  for (int k = 1; k < count; ++k) {
+    for (int i = 0; i < nodes; ++i) {
+      const PlainPatch::Fluxes rates = plain.Rates(k, i, given);
+      // The polynomial for the enthalpy is good to 1e-10.
+      ASSERT_NEAR(patch.values[i][k], plain.patch.values[i][k] + kDt * rates.q, 2e-10) << k;
+      ASSERT_NEAR(patch.values[nodes + i][k], plain.patch.values[nodes + i][k] + kDt * rates.b,
+                  2e-10);
+    }
+  }
+}
+
+TEST(DgKernel, StepMatchesTheFormulas) {
+  for (int degree = 1; degree < kMostNodes; ++degree) {
+    SCOPED_TRACE(degree);
+    const Discretization grid = SineGrid(degree);
+    OnEveryInstructionSet([&] {
+      std::mt19937 random(degree);
+      for (const int count : {3, 9, kStripElements, 2 * kStripElements + 1}) {
+        ExpectStepMatches(grid, PlainPatch(grid, count == 9 ? 0.1 : 0.5, random), count);
+      }
+    });
+  }
+}
+
+TEST(DgKernel, SurveyMatchesTheFormulas) {
+  const Discretization grid = SineGrid(4);
+  OnEveryInstructionSet([&] {
+    std::mt19937 random(3);
+    PlainPatch plain(grid, 0.4, random);
+    plain.patch.values[2][80] = -1;
+    plain.patch.values[7][90] = std::nan("");
+    Survey survey{};
+    SurveyPatch(grid.operators, plain.patch, 1, 100, survey);
+    EXPECT_EQ(survey.rate[80], 0);
+    EXPECT_EQ(survey.rate[90], 0);
+    for (int k = 2; k < 75; ++k) {
+      double densest = 0;
+      double fastest = 0;
+      for (int i = 0; i < 5; ++i) {
+        densest = std::max(densest, plain.patch.values[i][k]);
+        fastest = std::max(fastest,
+                           std::abs(plain.patch.values[5 + i][k]) *
+                               std::sqrt(plain.Shape(k).inverse_area[i] / plain.Shape(k).area[i]));
+      }
+      const double sound = grid.gas.SoundSpeed(densest);
+      EXPECT_NEAR(survey.rate[k] * plain.Shape(k).width, sound + fastest, 2e-6);
+      EXPECT_NEAR(survey.impedance[k], sound / densest, 2e-6);
+      const auto left = plain.Trace(k - 1, grid.element().at_right);
+      const auto right = plain.Trace(k, grid.element().at_left);
+      const double z_left = survey.impedance[k - 1] * plain.Shape(k - 1).right_inverse;
+      const double z_right = survey.impedance[k] * plain.Shape(k).left_inverse;
+      EXPECT_NEAR(survey.loss[k] * (z_left + z_right),
+                  std::pow(left.b - right.b, 2) + z_left * z_right * std::pow(left.q - right.q, 2),
+                  1e-8);
+    }
+  });
+}
+
+// The gas at one face of a cell, given the cell and its two neighbours.
+Side PlainFace(const Side* cell, double weight, int side, double area) {
+  const double squeeze = std::abs(cell[1].density - cell[-1].density) / cell[0].density;
+  const double kept = cell[1].velocity < cell[-1].velocity ? std::max(0.0, 1 - 4 * squeeze) : 1;
+  const auto value = [&](double Side::*field) {
+    const double before = cell[0].*field - cell[-1].*field;
+    const double after = cell[1].*field - cell[0].*field;
+    const double size =
+        std::min({2 * std::abs(before), 2 * std::abs(after), weight * std::abs(before + after)});
+    return cell[0].*field +
+           (before * after > 0 ? (side - 0.5) * kept * std::copysign(size, after) : 0);
+  };
+  return {value(&Side::density), value(&Side::velocity), area};
+}
+
+void ExpectSubcellsMatch(const Discretization& grid, int count, double spread,
+                         std::mt19937& random) {
+  constexpr int kFirst = 5;
+  constexpr double kDt = 1e-3;
+  const SubcellShapes& shapes = grid.mesh.subcells();
+  std::uniform_real_distribution<double> noise(-spread, spread);
+  std::vector<Side> gas;  // From the left ghost.
+  std::vector<double> density(count + kSubcellSlack, 1);
+  std::vector<double> flux(count + kSubcellSlack, 0);
+  for (int j = -1; j <= count; ++j) {
+    const Side& cell =
+        gas.emplace_back(std::exp(noise(random)), 3 * noise(random), shapes.area[kFirst + j]);
+    if (j < 0 || j == count) continue;
+    density[j] = cell.density;
+    flux[j] = cell.area * cell.density * cell.velocity;
+  }
+  const auto face = [&](int j, int side) {
+    return PlainFace(&gas[j + 1], shapes.slope_weight[kFirst + j], side,
+                     (side == 0 ? shapes.left_area : shapes.right_area)[kFirst + j]);
+  };
+  const FaceFlux at_end{0.1, 0.7, 0.8};
+  const auto flux_before = [&](int j) {
+    return j == 0 || j == count ? at_end : FluxBetween(grid.gas, face(j - 1, 1), face(j, 0));
+  };
+  const std::vector<double> old_flux = flux;
+  const SubcellRun run{density.data(), flux.data(), count, &shapes, kFirst};
+  SubcellFaces faces(count);
+  FindSubcellFluxes(grid.subcell_sound_speed, run, gas.front(), gas.back(), faces);
+  faces.Set(0, at_end);
+  faces.Set(count, at_end);
+  UpdateSubcells(grid.gas.gamma, faces, kDt, run);
+  for (int j = 0; j < count; ++j) {
+    const double ratio = kDt * shapes.inverse_width[kFirst + j];
+    const double pressure =
+        (grid.gas.Pressure(face(j, 0).density) + grid.gas.Pressure(face(j, 1).density)) / 2;
+    EXPECT_NEAR(gas[j + 1].area * (density[j] - gas[j + 1].density),
+                ratio * (flux_before(j).mass - flux_before(j + 1).mass), 1e-10);
+    EXPECT_NEAR(flux[j] - old_flux[j],
+                ratio * (face(j, 0).area * flux_before(j).right_momentum -
+                         face(j, 1).area * flux_before(j + 1).left_momentum +
+                         (face(j, 1).area - face(j, 0).area) * pressure),
+                1e-10);
+  }
+  EXPECT_EQ(density[count], 1);
+}
+
+TEST(DgKernel, SubcellsMatchTheFormulas) {
+  const Discretization grid = SineGrid(3);
+  OnEveryInstructionSet([&] {
+    std::mt19937 random(4);
+    for (const int count : {1, 4, 7, 8, 9, 50}) {
+      ExpectSubcellsMatch(grid, count, 0.05, random);
+      ExpectSubcellsMatch(grid, count, 1, random);
+    }
+  });
+}
+
+// Steady flow from an area of 1 into another, with the same mass flux and B.
+Side Downstream(const UnitGas& gas, const Side& upstream, double area) {
+  const double mass_flux = upstream.density * upstream.velocity;
+  const double bernoulli = upstream.velocity * upstream.velocity / 2 + gas.Enthalpy(1);
+  double low = upstream.velocity < 1 ? std::pow(mass_flux / area, 2 / (gas.gamma + 1)) : 1e-6;
+  double high = upstream.velocity < 1 ? 10 : std::pow(mass_flux / area, 2 / (gas.gamma + 1));
+  for (int i = 0; i < 100; ++i) {
+    const double density = (low + high) / 2;
+    const bool above =
+        std::pow(mass_flux / (area * density), 2) / 2 + gas.Enthalpy(density) > bernoulli;
+    (above == (upstream.velocity < 1) ? high : low) = density;
+  }
+  return {low, mass_flux / (area * low), area};
+}
+
+TEST(DgJunction, LeavesSteadyFlowThroughAStepAsItIs) {
+  const UnitGas gas{1.4};
+  for (const auto& [mach, area] : {std::pair(0.2, 0.5), {0.7, 3.0}, {2.5, 0.6}, {1.2, 3.0}}) {
+    const Side left{1, mach, 1};
+    const Side right = Downstream(gas, left, area);
+    const FaceFlux flux = FluxBetween(gas, left, right);
+    EXPECT_NEAR(flux.mass, mach, 1e-9);
+    EXPECT_NEAR(flux.left_momentum, mach * mach + gas.Pressure(1), 1e-9);
+    EXPECT_NEAR(flux.right_momentum,
+                right.density * right.velocity * right.velocity + gas.Pressure(right.density),
+                1e-9);
+  }
+}
+
+}  // namespace
+}  // namespace pipewave::dg

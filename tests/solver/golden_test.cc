@@ -1,0 +1,60 @@
+// Cached results are keyed by the numerics version. If a change moves these numbers, raise the
+// scheme's version, and then record both here.
+
+#include "tests/support/checks.h"
+#include "tests/support/instruction_sets.h"
+
+namespace pipewave::test {
+namespace {
+
+struct Golden {
+  int numerics_version;
+  int64_t steps;
+  double density;  // Sums over the cells, with weights that differ from cell to cell.
+  double mass_flux;
+};
+
+void ExpectGoldenHere(const Spec& spec, const Golden& golden) {
+  const Outcome outcome = Solve(spec);
+  const Cells cells = CellsOf(outcome.frames.at(0), 8);
+  double density = 0;
+  double mass_flux = 0;
+  for (int i = 0; i < cells.range.count; ++i) {
+    density += (cells.density[i] - 1) * (1 + i % 7);
+    mass_flux += cells.mass_flux[i] * (1 + i % 5);
+  }
+  SCOPED_TRACE(fmt::format("now {}, {}, {}", outcome.steps, density, mass_flux));
+  EXPECT_EQ(Unwrap(Identify(spec)).numerics_version, golden.numerics_version);
+  EXPECT_EQ(outcome.steps, golden.steps);
+  EXPECT_NEAR(density, golden.density, 1e-10);
+  EXPECT_NEAR(mass_flux, golden.mass_flux, 1e-10);
+}
+
+void ExpectGolden(const Overrides& overrides, const Golden& golden) {
+  OnEveryInstructionSet([&] { ExpectGoldenHere(SmallSpec(overrides), golden); });
+}
+
+TEST(Golden, Fwave) {
+  ExpectGolden({"direct.scheme = 'fwave'"}, {1, 1024, 5.641797769306782, 0.0006383596447504859});
+}
+
+TEST(Golden, DgAtSteps) { ExpectGolden({}, {1, 108, 5.6327974950373845, 0.0008820066249895699}); }
+
+TEST(Golden, DgInAThroat) {
+  ExpectGolden({"pipe = { sine = { mean = 0.6, amplitude = 0.5 } }", "domain.boundary = 'outflow'"},
+               {1, 198, 5.516264975593785, -0.0010967107143536573});
+}
+
+TEST(Golden, DgAtShocks) {
+  ExpectGolden({"initial = { formula = { density = 'x < 0.1 ? 4 : 1' } }", "output.times = [0.4]",
+                "domain.boundary = 'wall'"},
+               {1, 194, 775.1562573494372, 20.956813852335785});
+}
+
+TEST(Golden, Key) {
+  EXPECT_EQ(Unwrap(Identify(SmallSpec({"direct.scheme = 'fwave'"}))).key,
+            "9c5a5c09a7c28d7a8ec91e5bd916b8925315c7c244f64487dc237ae1a5803b40");
+}
+
+}  // namespace
+}  // namespace pipewave::test
