@@ -12,6 +12,7 @@ template <typename Predicate>
 void SpinBriefly(const Predicate& done) {
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::microseconds(200);
   while (!done() && std::chrono::steady_clock::now() < deadline) {
+    std::this_thread::yield();  // On a crowded machine, the awaited thread may need this core.
   }
 }
 

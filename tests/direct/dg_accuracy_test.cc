@@ -118,17 +118,18 @@ TEST(Dg, NeedsNoElementsForTheKinksOfAMeasuredProfile) {
   };
   EXPECT_LT(work(MeasuredSine(500, 0.01), measured), 2 * work(smooth, Solve(smooth)));
 
-  Spec fine = MeasuredSine(500, 0.01);
-  fine.direct = {.scheme = "fwave", .cells_per_period = 998, .junction = "bernoulli"};
-  const Frame resolved = LastFrame(fine);
-  EXPECT_LT(DistanceOf(measured.frames.at(0), resolved, 1), 1e-3);
-
-  // With the short waves resolved and 60 kinks left in each element, the noise's effect shows.
-  Spec eight = MeasuredSine(500, 0.01);
-  eight.direct.elements_per_period = 8;
-  EXPECT_LT(DistanceOf(LastFrame(eight), resolved, 1), 3e-5);
-  eight.pipe = smooth.pipe;
-  EXPECT_GT(DistanceOf(LastFrame(eight), resolved, 1), 1e-4);
+  // fwave is first order at kinks, so two grids that resolve them give the limit.
+  const auto fwave = [](int64_t cells_per_period) {
+    Spec spec = MeasuredSine(500, 0.01);
+    spec.direct = {
+        .scheme = "fwave", .cells_per_period = cells_per_period, .junction = "bernoulli"};
+    return CellsOf(LastFrame(spec), 1).density;
+  };
+  std::vector<double> limit = fwave(998);
+  const std::vector<double> coarse = fwave(499);
+  for (size_t i = 0; i < limit.size(); ++i) limit[i] += limit[i] - coarse[i];
+  EXPECT_LT(Distance(CellsOf(measured.frames.at(0), 1).density, limit, 1), 3e-5);
+  EXPECT_GT(Distance(CellsOf(LastFrame(smooth), 1).density, limit, 1), 1e-4);
 }
 
 TEST(Dg, WarnsAndNamesTheSettingWhenTheWavesOutgrowTheMesh) {
