@@ -13,3 +13,4 @@ foreach(file IN LISTS files)
   set_tests_properties("slurm/${file}" PROPERTIES LABELS slurm TIMEOUT 1800
                        ENVIRONMENT "PIPEWAVE_BUILD_DIR=${PROJECT_BINARY_DIR}")
 endforeach()
+set_property(TEST slurm/test_time_limit.py APPEND PROPERTY LABELS slow)

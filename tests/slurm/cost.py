@@ -7,6 +7,7 @@ Times are processor seconds of the server and of the Slurm commands that it runs
 
 import contextlib
 import os
+import signal
 import sys
 import tempfile
 import time
@@ -20,7 +21,7 @@ from lab import Lab, spec
 
 from harness import Server, wait_until
 
-WATCH_SECONDS = 15
+WATCH_SECONDS = 10
 
 
 @contextlib.contextmanager
@@ -41,8 +42,8 @@ def seconds_used(lab):
     return sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK")
 
 
-def row(what, seconds, size):
-    print(f"| {what} | {1000 * seconds:.2g} ms | {size} |", flush=True)
+def row(what, value, unit):
+    print(f"| {what} | {value:.3g} {unit} |", flush=True)
 
 
 def folder_bytes(folder):
@@ -57,7 +58,10 @@ def cost_of_a_job(cluster, points):
         table = lab.client.sweep(spec(1, 1), {"gas.kappa": values}, tiny)
         assert list(table.state) == ["done"] * points
         lab.await_nothing_left()
-        row(f"a job with tiny frames (mean of {points})", (seconds_used(lab) - before) / points, "")
+        used = (seconds_used(lab) - before) / points
+        row(
+            f"a job with tiny frames, from submission to clean-up ({points} jobs)", 1e3 * used, "ms"
+        )
 
 
 def cost_of_watching(cluster, what, count, **settings):
@@ -69,26 +73,34 @@ def cost_of_watching(cluster, what, count, **settings):
         before = seconds_used(lab)
         time.sleep(WATCH_SECONDS)
         used = (seconds_used(lab) - before) / WATCH_SECONDS / count
-        row(f"a second of a {what} job (mean of {count})", used, "")
-        print(f"  a mailbox holds {folder_bytes(lab.spool) // count} bytes", file=sys.stderr)
+        row(f"each second of a {what} job ({count} jobs)", 1e3 * used, "ms")
+        row(f"files of a {what} job", folder_bytes(lab.spool) / count / 1e3, "kB")
         for job in jobs:
             job.cancel()
         lab.await_nothing_left()
 
 
 def cost_of_bytes(cluster):
-    with new_lab(cluster) as lab:
-        before = seconds_used(lab)
+    with new_lab(cluster, partition="closed") as lab:
         job = lab.client.submit(spec(1e-3, 99), {"direct.cells_per_period": 4000})
-        size = job.wait().estimate.stored_bytes / 1e6
+        (slurm_job,) = wait_until(lab.sent)
+        # The frames pile up first, so that the worker's pace does not count.
+        lab.server.process.send_signal(signal.SIGSTOP)
+        cluster.run("scontrol", "update", f"jobid={slurm_job}", "partition=main")
+        wait_until(lambda: not cluster.jobs(), interval=0.2)
+        spooled, before, began = folder_bytes(lab.spool) / 1e6, seconds_used(lab), time.monotonic()
+        lab.server.process.send_signal(signal.SIGCONT)
+        frames = job.wait().estimate.stored_bytes / 1e6
+        row("collecting a backlog, by the clock", spooled / (time.monotonic() - began), "MB/s")
+        row("each megabyte collected", 1e3 * (seconds_used(lab) - before) / spooled, "ms")
+        row(f"files for {frames:.0f} MB of frames, checkpoint included", spooled, "MB")
         lab.await_nothing_left()
-        row(f"a megabyte of frames (mean of {size:.0f})", (seconds_used(lab) - before) / size, "")
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     with Cluster() as started:
-        cost_of_a_job(started, int(sys.argv[1]) if sys.argv[1:] else 100)
+        cost_of_a_job(started, int(sys.argv[1]) if sys.argv[1:] else 40)
         cost_of_watching(started, "pending", 100, partition="closed")
         cost_of_watching(started, "running", 4)
         cost_of_bytes(started)

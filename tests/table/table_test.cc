@@ -174,8 +174,7 @@ TEST(TableFile, RefusalsNameTheRowAndTheCause) {
       {"x\n0\n1\n", "a column named x and one named area or diameter or radius"},
       {"\n", "the file is empty"},
       {"PK\x03\x04", "save the sheet as CSV"},
-      {"\177ELF\0\0\0\1"s,
-       "not a text file"},
+      {"\177ELF\0\0\0\1"s, "not a text file"},
       {"\xff\xfe" + Widened(kClean, 2, false) + "1", "cut short"},
   };
   for (const auto& [content, cause] : cases) {
