@@ -65,6 +65,11 @@ PowerFit PowerFit::Make(double exponent, double centre, int terms, double tolera
   return Fit(power, exponent, centre, terms, tolerance);
 }
 
+void PowerFit::Multiply(double more) {
+  factor *= more;
+  for (double& coefficient : coefficients) coefficient *= more;
+}
+
 PowerFit PowerFit::MakeShifted(double exponent, double centre, int terms, double tolerance) {
   const auto shifted = [=](Wide t) { return std::expm1(exponent * std::log1p(t)) / exponent; };
   PowerFit fit = Fit(shifted, exponent, centre, terms, tolerance);

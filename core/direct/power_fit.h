@@ -16,12 +16,16 @@ struct PowerFit {
   // The error is relative to x^exponent.
   static PowerFit MakeShifted(double exponent, double centre, int terms, double tolerance);
 
+  // From now on it stands in for this many times as much.
+  void Multiply(double more);
+
   double exponent;
   double centre;
   double inverse_centre;
   // The fit is in t = x / centre - 1, and holds for |t| <= reach.
   double reach;
   std::array<double, kMostTerms> coefficients;  // By rising power of t.
+  double factor = 1;
 };
 
 }  // namespace pipewave

@@ -77,14 +77,14 @@ HWY_INLINE Vector Polynomial(const double* coefficients, Vector t) {
   return hn::MulAdd(odd, t, even);
 }
 
-// x^exponent for x above zero. A lane's value does not depend on the other lanes.
+// What the fit stands in for, for x above zero. A lane's value does not depend on the other lanes.
 template <int kTerms>
 HWY_INLINE Vector FittedPower(const PowerFit& fit, Vector x) {
   const Vector t = hn::MulSub(x, Splat(fit.inverse_centre), Splat(1));
   const Vector near = Polynomial<kTerms>(fit.coefficients.data(), t);
   const Mask far = hn::Abs(t) > Splat(fit.reach);
   if (HWY_LIKELY(hn::AllFalse(Tag(), far))) return near;
-  return hn::IfThenElse(far, Power(x, fit.exponent), near);
+  return hn::IfThenElse(far, Splat(fit.factor) * Power(x, fit.exponent), near);
 }
 
 }  // namespace pipewave::HWY_NAMESPACE

@@ -21,27 +21,30 @@ void Count(benchmark::State& state, int64_t updates, double flops_each) {
 double Ripple(int i) { return 1 + std::sin(i / 40.0) / 20; }
 
 template <typename Step>
-void TimeFwave(benchmark::State& state, const Step& step) {
+void TimeFwave(benchmark::State& state, const Step& step, int lanes) {
   constexpr int kCells = 4096;
-  std::vector<double> density, momentum, area, inverse_area;
-  for (int i = 0; i < kCells + 2 * kFwaveGhosts + kFwaveSlack; ++i) {
-    density.push_back(Ripple(i));
-    momentum.push_back(Ripple(2 * i) - 1);
-    area.push_back(i % 250 < 125 ? 0.25 : 0.75);
-    inverse_area.push_back(1 / area.back());
+  struct alignas(64) Rows {
+    double density[kCells + 64], momentum[kCells + 64], area[kCells + 64];
+    double inverse_area[kCells + 64], new_density[kCells + 64], new_momentum[kCells];
+  };
+  const auto rows = std::make_unique<Rows>();
+  for (int i = 0; i < kCells + 64; ++i) {
+    rows->density[i] = Ripple(i);
+    rows->momentum[i] = Ripple(2 * i) - 1;
+    rows->area[i] = i % 250 < 125 ? 0.25 : 0.75;
+    rows->inverse_area[i] = 1 / rows->area[i];
   }
-  std::vector<double> new_density(density.size());
-  std::vector<double> new_momentum(density.size());
   const FwaveMethod method({1, 1.4, 1}, 1, Limiter::kMc, Junction::kMean);
-  const FwaveCells cells{&density[2], &momentum[2], &area[2], &inverse_area[2], kCells};
-  while (state.KeepRunning()) step(method, cells, 0.1, new_density.data(), new_momentum.data());
-  Count(state, kCells, 130);
+  const FwaveCells cells{rows->density + 16, rows->momentum + 16, rows->area + 16,
+                         rows->inverse_area + 16, kCells / lanes};
+  while (state.KeepRunning()) step(method, cells, 0.1, rows->new_density, rows->new_momentum);
+  Count(state, kCells, 124);
 }
 
-void Fwave(benchmark::State& state) { TimeFwave(state, FwaveStep); }
+void Fwave(benchmark::State& state) { TimeFwave(state, FwaveStep, FwaveLanes()); }
 BENCHMARK(Fwave);
 
-void PlainFwave(benchmark::State& state) { TimeFwave(state, test::PlainFwaveStep); }
+void PlainFwave(benchmark::State& state) { TimeFwave(state, test::PlainFwaveStep, 1); }
 BENCHMARK(PlainFwave);
 
 dg::Discretization SteppedGrid() {

@@ -14,48 +14,73 @@ using testing::DoubleNear;
 using testing::HasSubstr;
 using testing::Pointwise;
 
-struct RandomCells {
+// One stretch of cells, from its first ghost cell to its last.
+struct Stretch {
   // `spread` is how far the gas is from rest. At 1 it is often supersonic.
-  RandomCells(int cells, double spread, std::mt19937& random) : count(cells) {
+  static Stretch Random(int count, double spread, std::mt19937& random) {
     std::uniform_real_distribution<double> noise(-1, 1);
-    for (int i = 0; i < count + 2 * kFwaveGhosts + kFwaveSlack; ++i) {
-      density.push_back(std::exp(spread * noise(random)));
-      momentum.push_back(3 * spread * density.back() * noise(random));
-      area.push_back(1 + noise(random) / 2);
-      inverse_area.push_back(1 / area.back());
+    Stretch stretch;
+    for (int i = 0; i < count + 2 * kFwaveGhosts; ++i) {
+      stretch.density.push_back(std::exp(spread * noise(random)));
+      stretch.momentum.push_back(3 * spread * stretch.density.back() * noise(random));
+      stretch.area.push_back(1 + noise(random) / 2);
+      stretch.inverse_area.push_back(1 / stretch.area.back());
     }
+    return stretch;
   }
 
-  FwaveCells From(int first) const {
-    const int i = first + kFwaveGhosts;
-    return {&density[i], &momentum[i], &area[i], &inverse_area[i], count - first};
+  FwaveCells Cells(int lanes) const {
+    const int i = kFwaveGhosts * lanes;
+    return {&density[i], &momentum[i], &area[i], &inverse_area[i],
+            std::ssize(area) / lanes - int64_t{2} * kFwaveGhosts};
   }
 
-  int count;
   std::vector<double> density, momentum, area, inverse_area;
 };
 
 struct Stepped {
-  template <typename Step>
-  Stepped(const Step& step, const FwaveMethod& method, const FwaveCells& cells)
-      : density(cells.count + kFwaveSlack), momentum(density) {
-    speed = step(method, cells, 0.01, density.data(), momentum.data());
-    density.resize(cells.count);
-    momentum.resize(cells.count);
-  }
-
-  std::vector<double> density, momentum;
+  std::vector<std::vector<double>> density, momentum;  // By stretch.
   double speed;
 };
 
-constexpr auto kFastStep = [](auto... arguments) { return FwaveStep(arguments...).speed; };
+Stepped StepTogether(const FwaveMethod& method, const std::vector<Stretch>& stretches) {
+  Stretch mixed;
+  for (size_t i = 0; i < stretches[0].area.size(); ++i) {
+    for (const Stretch& stretch : stretches) {
+      for (const auto row :
+           {&Stretch::density, &Stretch::momentum, &Stretch::area, &Stretch::inverse_area}) {
+        (mixed.*row).push_back((stretch.*row)[i]);
+      }
+    }
+  }
+  const FwaveCells cells = mixed.Cells(FwaveLanes());
+  std::vector<double> density(cells.count * stretches.size());
+  std::vector<double> momentum(density.size());
+  Stepped stepped{.speed = FwaveStep(method, cells, 0.01, density.data(), momentum.data()).speed};
+  stepped.density.resize(stretches.size());
+  stepped.momentum.resize(stretches.size());
+  for (size_t i = 0; i < density.size(); ++i) {
+    stepped.density[i % stretches.size()].push_back(density[i]);
+    stepped.momentum[i % stretches.size()].push_back(momentum[i]);
+  }
+  return stepped;
+}
 
-void ExpectKernelMatchesFormulas(const FwaveMethod& method, const RandomCells& cells) {
-  const Stepped plain(PlainFwaveStep, method, cells.From(0));
-  const Stepped fast(kFastStep, method, cells.From(0));
-  EXPECT_THAT(fast.density, Pointwise(DoubleNear(1e-13), plain.density));
-  EXPECT_THAT(fast.momentum, Pointwise(DoubleNear(1e-13), plain.momentum));
-  EXPECT_NEAR(fast.speed, plain.speed, 1e-12);
+void ExpectKernelMatchesFormulas(const FwaveMethod& method, int count, double spread,
+                                 std::mt19937& random) {
+  std::vector<Stretch> stretches(FwaveLanes());
+  for (Stretch& stretch : stretches) stretch = Stretch::Random(count, spread, random);
+  const Stepped fast = StepTogether(method, stretches);
+  double speed = 0;
+  for (size_t lane = 0; lane < stretches.size(); ++lane) {
+    std::vector<double> density(count);
+    std::vector<double> momentum(count);
+    speed = std::max(speed, PlainFwaveStep(method, stretches[lane].Cells(1), 0.01, density.data(),
+                                           momentum.data()));
+    EXPECT_THAT(fast.density[lane], Pointwise(DoubleNear(1e-13), density));
+    EXPECT_THAT(fast.momentum[lane], Pointwise(DoubleNear(1e-13), momentum));
+  }
+  EXPECT_NEAR(fast.speed, speed, 1e-12);
 }
 
 TEST(FwaveKernel, MatchesTheFormulas) {
@@ -65,26 +90,26 @@ TEST(FwaveKernel, MatchesTheFormulas) {
          {Limiter::kNone, Limiter::kMc, Limiter::kMinmod, Limiter::kSuperbee, Limiter::kVanLeer}) {
       for (const Junction junction : {Junction::kMean, Junction::kBernoulli}) {
         const FwaveMethod method({1, 1.4, 0.9}, 1, limiter, junction);
-        for (const int count : {1, 2, 3, 7, 8, 9, 123, 124, 125, 301}) {
-          ExpectKernelMatchesFormulas(method, RandomCells(count, 0.05, random));
-          ExpectKernelMatchesFormulas(method, RandomCells(count, 1, random));
+        for (const int count : {1, 2, 3, 7, 8, 9, 301}) {
+          ExpectKernelMatchesFormulas(method, count, 0.05, random);
+          ExpectKernelMatchesFormulas(method, count, 1, random);
         }
       }
     }
   });
 }
 
-TEST(FwaveKernel, GivesACellTheSameBitsInAnyLane) {
+TEST(FwaveKernel, GivesACellTheSameBitsWhateverSharesItsVector) {
   OnEveryInstructionSet([] {
     std::mt19937 random(2);
     const FwaveMethod method({1, 1.4, 1}, 1, Limiter::kMc, Junction::kMean);
-    const RandomCells cells(300, 0.4, random);
-    const Stepped whole(kFastStep, method, cells.From(0));
-    for (int first = 1; first < 9; ++first) {
-      const Stepped part(kFastStep, method, cells.From(first));
-      EXPECT_EQ(part.density, std::vector(whole.density.begin() + first, whole.density.end()));
-      EXPECT_EQ(part.momentum, std::vector(whole.momentum.begin() + first, whole.momentum.end()));
-    }
+    const Stretch calm = Stretch::Random(100, 0.05, random);
+    const Stepped alone = StepTogether(method, std::vector(FwaveLanes(), calm));
+    std::vector<Stretch> stretches(FwaveLanes(), Stretch::Random(100, 1, random));
+    stretches.back() = calm;
+    const Stepped beside_wild_gas = StepTogether(method, stretches);
+    EXPECT_EQ(beside_wild_gas.density.back(), alone.density[0]);
+    EXPECT_EQ(beside_wild_gas.momentum.back(), alone.momentum[0]);
   });
 }
 

@@ -4,7 +4,7 @@
 
 namespace pipewave::test {
 
-// FwaveStep, written as the formulas are. Returns FwaveReport::speed.
+// FwaveStep for a single stretch, written as the formulas are. Returns FwaveReport::speed.
 double PlainFwaveStep(const FwaveMethod& method, const FwaveCells& cells, double dt_over_dx,
                       double* new_density, double* new_momentum);
 

@@ -9,89 +9,12 @@
 #include <hwy/highway.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/direct/fwave/kernel.h"
 #include "core/direct/vector_math-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace pipewave::HWY_NAMESPACE {
-
-// The step is fused strip by strip: every intermediate stays in the first-level cache, while each
-// loop is short enough for the processor to overlap several of its passes.
-constexpr int kStripSpan = 128;
-constexpr int kStripCells = kStripSpan - 2 * kFwaveGhosts;
-
-// Cell 0 is the first ghost cell, and interface j lies between cells j and j + 1.
-struct alignas(64) Strip {
-  using Row = double[kStripSpan + 8];
-  // In cells.
-  Row flux, momentum_flux, pressure, speed_squared, leftward, rightward;
-  // At interfaces. A wave is strength * (1, eigenvalue), and moves at `speed`.
-  struct Wave {
-    Row strength, eigenvalue, speed;
-  } wave[2];
-  Row momentum_jump;
-  // At interfaces, from the second on.
-  Row mass_through, momentum_leftward;
-};
-
-HWY_INLINE void PrepareCells(const FwaveMethod& method, const FwaveCells& cells, int count,
-                             Strip& strip) {
-  const PowerFit fit = method.sound_speed;
-  const Vector speed_scale = Splat(std::sqrt(method.gas.gamma * method.gas.kappa));
-  const Vector inverse_gamma = Splat(1 / method.gas.gamma);
-  for (int j = 0; j < count; j += kLanes) {
-    const Vector density = Read(cells.density + j);
-    const Vector momentum = Read(cells.momentum + j);
-    const Vector area = Read(cells.area + j);
-    const Vector velocity = momentum / density;
-    const Vector speed = speed_scale * FittedPower<PowerFit::kMostTerms>(fit, density);
-    const Vector flux = area * momentum;
-    const Vector speed_squared = speed * speed;
-    const Vector drift = area * velocity;
-    Write(flux, strip.flux + j);
-    Write(flux * velocity, strip.momentum_flux + j);
-    Write(speed_squared, strip.speed_squared + j);
-    Write(speed_squared * (density * inverse_gamma), strip.pressure + j);
-    Write(hn::NegMulAdd(area, speed, drift), strip.leftward + j);
-    Write(hn::MulAdd(area, speed, drift), strip.rightward + j);
-  }
-}
-
-HWY_INLINE Vector Jump(const double* row) { return Read(row + 1) - Read(row); }
-HWY_INLINE Vector Sum(const double* row) { return Read(row + 1) + Read(row); }
-
-template <Junction kJunction>
-HWY_INLINE void SplitIntoWaves(const FwaveCells& cells, int count, Strip& strip) {
-  const Vector half = Splat(0.5);
-  for (int j = 0; j < count; j += kLanes) {
-    const Vector density_sum = Sum(cells.density + j);
-    const Vector velocity = Sum(cells.momentum + j) / density_sum;
-    const Vector speed_squared = half * Sum(strip.speed_squared + j);
-    const Vector inverse_speed = ReciprocalRoot(speed_squared);
-    const Vector left_area = Read(cells.area + j);
-    const Vector right_area = Read(cells.area + j + 1);
-    const Vector area = kJunction == Junction::kMean
-                            ? half * (left_area + right_area)
-                            : left_area * right_area * density_sum *
-                                  Reciprocal(hn::MulAdd(left_area, Read(cells.density + j),
-                                                        right_area * Read(cells.density + j + 1)));
-    const Vector mass_jump = Jump(strip.flux + j);
-    const Vector momentum_jump =
-        hn::MulAdd(area, Jump(strip.pressure + j), Jump(strip.momentum_flux + j));
-    const Vector excess = hn::NegMulAdd(velocity, mass_jump, momentum_jump);
-    const Vector second = half * hn::MulAdd(excess, inverse_speed, mass_jump);
-    Write(momentum_jump, strip.momentum_jump + j);
-    Write(mass_jump - second, strip.wave[0].strength + j);
-    Write(second, strip.wave[1].strength + j);
-    Write(hn::NegMulAdd(speed_squared, inverse_speed, velocity), strip.wave[0].eigenvalue + j);
-    Write(hn::MulAdd(speed_squared, inverse_speed, velocity), strip.wave[1].eigenvalue + j);
-    Write(hn::Min(Read(strip.leftward + j), Read(strip.leftward + j + 1)), strip.wave[0].speed + j);
-    Write(hn::Max(Read(strip.rightward + j), Read(strip.rightward + j + 1)),
-          strip.wave[1].speed + j);
-  }
-}
 
 // own * phi(upwind / own) / 2, written without the division.
 template <Limiter kLimiter>
@@ -114,117 +37,228 @@ HWY_INLINE Vector HalfLimited(Vector own, Vector upwind) {
   }
 }
 
-// What one wave at interface j adds to the mass flux there: itself if it goes left, and its
-// second-order correction. `kWay` is -1 or 1 if every lane's wave goes that way, and else 0.
+// What is known of a cell, and of the interface on its left.
+struct Slot {
+  Vector velocity, sound_speed, mean_velocity;
+  Vector flux, momentum_flux, half_pressure, leftward, rightward;
+  Vector mean_square_speed, inverse_speed, momentum_jump;
+  // A wave is twice_strength / 2 * (1, eigenvalue), and moves at `speed`.
+  struct Wave {
+    Vector twice_strength, eigenvalue, speed, inverse_norm;
+  } wave[2];
+  Vector first_share, second_share;
+};
+
+// The step goes strip by strip, so that the slots stay in the first-level cache. Within a strip
+// each stage is a short loop that ends with its slow operations, and the processor can overlap many
+// of its passes. One fused loop takes twice as long, since it waits for its divisions.
+constexpr int kStripCells = 128 / kLanes;
+
+// `count` consecutive cells and their slots. Both may be read at the index before the first.
+struct Stretch {
+  HWY_INLINE static Vector At(const double* row, int j) { return Read(row + j * kLanes); }
+  HWY_INLINE Vector Density(int j) const { return At(density, j); }
+  HWY_INLINE Vector Momentum(int j) const { return At(momentum, j); }
+  HWY_INLINE Vector Area(int j) const { return At(area, j); }
+  HWY_INLINE Vector InverseArea(int j) const { return At(inverse_area, j); }
+
+  const double *density, *momentum, *area, *inverse_area;
+  Slot* HWY_RESTRICT slots;
+  int count;
+};
+
+// The first ghost cell has no neighbour on its left, and stands in for one itself.
+HWY_INLINE void FindSpeeds(const PowerFit& sound_speed, const Stretch s, bool from_first_ghost) {
+  const PowerFit fit = sound_speed;
+  Vector left_density = s.Density(from_first_ghost ? 0 : -1);
+  Vector left_momentum = s.Momentum(from_first_ghost ? 0 : -1);
+  for (int j = 0; j < s.count; ++j) {
+    const Vector density = s.Density(j);
+    const Vector momentum = s.Momentum(j);
+    s.slots[j].velocity = momentum / density;
+    s.slots[j].mean_velocity = (left_momentum + momentum) / (left_density + density);
+    s.slots[j].sound_speed = FittedPower<PowerFit::kMostTerms>(fit, density);
+    left_density = density;
+    left_momentum = momentum;
+  }
+}
+
+HWY_INLINE void PrepareCells(double gamma, const Stretch s) {
+  const Vector pressure_scale = Splat(0.5 / gamma);
+  for (int j = 0; j < s.count; ++j) {
+    Slot& own = s.slots[j];
+    const Vector area = s.Area(j);
+    const Vector momentum = s.Momentum(j);
+    const Vector speed = own.sound_speed;
+    const Vector left_speed = s.slots[j - 1].sound_speed;
+    const Vector square = speed * speed;
+    const Vector mean_square = Splat(0.5) * hn::MulAdd(left_speed, left_speed, square);
+    const Vector drift = area * own.velocity;
+    own.half_pressure = square * (s.Density(j) * pressure_scale);
+    own.flux = area * momentum;
+    own.momentum_flux = drift * momentum;
+    own.leftward = hn::NegMulAdd(area, speed, drift);
+    own.rightward = hn::MulAdd(area, speed, drift);
+    own.mean_square_speed = mean_square;
+    own.inverse_speed = ReciprocalRoot(mean_square);
+  }
+}
+
+template <Junction kJunction>
+HWY_INLINE Vector TwiceJunctionArea(const Stretch& s, int j) {
+  const Vector left = s.Area(j - 1);
+  const Vector right = s.Area(j);
+  if (kJunction == Junction::kMean) return left + right;
+  return (left + left) * right * (s.Density(j - 1) + s.Density(j)) *
+         Reciprocal(hn::MulAdd(left, s.Density(j - 1), right * s.Density(j)));
+}
+
+template <Junction kJunction>
+HWY_INLINE void SplitIntoWaves(const Stretch s) {
+  for (int j = 0; j < s.count; ++j) {
+    const Slot& left = s.slots[j - 1];
+    Slot& own = s.slots[j];
+    const Vector velocity = own.mean_velocity;
+    const Vector inverse_speed = own.inverse_speed;
+    const Vector slow = hn::NegMulAdd(own.mean_square_speed, inverse_speed, velocity);
+    const Vector fast = hn::MulAdd(own.mean_square_speed, inverse_speed, velocity);
+    const Vector mass_jump = own.flux - left.flux;
+    const Vector momentum_jump =
+        hn::MulAdd(TwiceJunctionArea<kJunction>(s, j), own.half_pressure - left.half_pressure,
+                   own.momentum_flux - left.momentum_flux);
+    const Vector excess = hn::NegMulAdd(velocity, mass_jump, momentum_jump);
+    own.momentum_jump = momentum_jump;
+    own.wave[0] = {hn::NegMulAdd(excess, inverse_speed, mass_jump), slow,
+                   hn::Min(left.leftward, own.leftward),
+                   Reciprocal(hn::MulAdd(slow, slow, Splat(1)))};
+    own.wave[1] = {hn::MulAdd(excess, inverse_speed, mass_jump), fast,
+                   hn::Max(left.rightward, own.rightward),
+                   Reciprocal(hn::MulAdd(fast, fast, Splat(1)))};
+  }
+}
+
+// Twice what one wave adds to the mass flux at its interface if it goes `kWay`, -1 or 1: itself if
+// that is left, and its second-order correction.
 template <Limiter kLimiter, int kWay>
-HWY_INLINE Vector WaveShare(const Strip::Wave& wave, int j, Mask leftward, Vector mean_ratio,
-                            Vector inverse_norm) {
-  const auto pick = [&](Vector if_left, Vector if_right) HWY_ATTR {
-    if (kWay == 0) return hn::IfThenElse(leftward, if_left, if_right);
-    return kWay < 0 ? if_left : if_right;
-  };
-  const Vector one = Splat(1);
-  const Vector strength = Read(wave.strength + j);
-  const Vector first_order = pick(strength, hn::Zero(Tag()));
+HWY_INLINE Vector Share(const Slot* slot, int family, Vector mean_ratio) {
+  const Slot::Wave& own = slot->wave[family];
   if constexpr (kLimiter == Limiter::kNone) {
-    return first_order;
+    return kWay < 0 ? own.twice_strength : hn::Zero(Tag());
   } else {
-    const Vector overlap =
-        hn::MulAdd(pick(Read(wave.eigenvalue + j + 1), Read(wave.eigenvalue + j - 1)),
-                   Read(wave.eigenvalue + j), one);
-    const Vector upwind =
-        pick(Read(wave.strength + j + 1), Read(wave.strength + j - 1)) * overlap * inverse_norm;
-    const Vector weight = hn::NegMulAdd(Read(wave.speed + j), mean_ratio, pick(Splat(-1), one));
-    return hn::MulAdd(weight, HalfLimited<kLimiter>(strength, upwind), first_order);
+    const Slot::Wave& upwind = slot[-kWay].wave[family];
+    const Vector projected = upwind.twice_strength * own.inverse_norm *
+                             hn::MulAdd(upwind.eigenvalue, own.eigenvalue, Splat(1));
+    const Vector weight = hn::NegMulAdd(own.speed, mean_ratio, Splat(kWay));
+    const Vector limited = HalfLimited<kLimiter>(own.twice_strength, projected);
+    return kWay < 0 ? hn::MulAdd(weight, limited, own.twice_strength) : weight * limited;
   }
 }
 
+struct Tally {
+  Vector least_density, checksum;
+  Vector leftward, rightward;  // The fastest waves, over the area that they enter.
+  bool supersonic;
+};
+
 template <Limiter kLimiter>
-HWY_INLINE void FindFluxes(const FwaveCells& cells, int count, double dt_over_dx, Strip& strip,
-                           Vector& fastest, bool& supersonic) {
+HWY_INLINE void FindShares(const Stretch s, double dt_over_dx, Tally& tally) {
   const Vector zero = hn::Zero(Tag());
-  const Vector one = Splat(1);
   const Vector half_ratio = Splat(dt_over_dx / 2);
-  for (int i = 0; i < count; i += kLanes) {
-    const int j = i + 1;
-    const Mask real = FirstLanes(count - i);
-    const Vector left_inverse = Read(cells.inverse_area + j);
-    const Vector right_inverse = Read(cells.inverse_area + j + 1);
-    const Vector speed[2] = {Read(strip.wave[0].speed + j), Read(strip.wave[1].speed + j)};
-    const Vector courant = hn::Max(speed[1] * right_inverse, hn::Neg(speed[0] * left_inverse));
-    fastest = hn::IfThenElse(real, hn::Max(fastest, courant), fastest);
-
-    const Vector eigenvalue[2] = {Read(strip.wave[0].eigenvalue + j),
-                                  Read(strip.wave[1].eigenvalue + j)};
-    const Vector norm[2] = {hn::MulAdd(eigenvalue[0], eigenvalue[0], one),
-                            hn::MulAdd(eigenvalue[1], eigenvalue[1], one)};
-    const Vector inverse_product = one / (norm[0] * norm[1]);
-    const Vector inverse_norm[2] = {inverse_product * norm[1], inverse_product * norm[0]};
+  for (int j = 0; j < s.count; ++j) {
+    Slot* const own = &s.slots[j];
+    const Vector left_inverse = s.InverseArea(j - 1);
+    const Vector right_inverse = s.InverseArea(j);
+    const Vector speed[2] = {own->wave[0].speed, own->wave[1].speed};
+    tally.leftward = hn::Min(tally.leftward, speed[0] * left_inverse);
+    tally.rightward = hn::Max(tally.rightward, speed[1] * right_inverse);
     const Vector ratio = half_ratio * (left_inverse + right_inverse);
-    const Mask first_right = speed[0] > zero;
-    const Mask second_left = speed[1] < zero;
-    Vector share[2];
-    if (HWY_LIKELY(hn::AllFalse(Tag(), hn::And(real, hn::Or(first_right, second_left))))) {
-      share[0] = WaveShare<kLimiter, -1>(strip.wave[0], j, real, ratio, inverse_norm[0]);
-      share[1] = WaveShare<kLimiter, 1>(strip.wave[1], j, real, ratio, inverse_norm[1]);
-    } else {
-      supersonic = true;
-      share[0] =
-          WaveShare<kLimiter, 0>(strip.wave[0], j, hn::Not(first_right), ratio, inverse_norm[0]);
-      share[1] = WaveShare<kLimiter, 0>(strip.wave[1], j, second_left, ratio, inverse_norm[1]);
-    }
-    Write(Read(strip.flux + j) + (share[0] + share[1]), strip.mass_through + i);
-    Write(hn::MulAdd(share[0], eigenvalue[0], share[1] * eigenvalue[1]),
-          strip.momentum_leftward + i);
+    own->first_share = Share<kLimiter, -1>(own, 0, ratio);
+    own->second_share = Share<kLimiter, 1>(own, 1, ratio);
+    if (HWY_LIKELY(hn::AllFalse(Tag(), hn::Or(speed[0] > zero, speed[1] < zero)))) continue;
+    tally.supersonic = true;
+    own->first_share =
+        hn::IfThenElse(speed[0] > zero, Share<kLimiter, 1>(own, 0, ratio), own->first_share);
+    own->second_share =
+        hn::IfThenElse(speed[1] < zero, Share<kLimiter, -1>(own, 1, ratio), own->second_share);
   }
 }
 
-// Returns false if a new value is not physical.
-HWY_INLINE bool UpdateCells(const FwaveCells& cells, int count, double dt_over_dx,
-                            const Strip& strip, double* new_density, double* new_momentum) {
-  const Vector zero = hn::Zero(Tag());
-  Mask broken = FirstLanes(0);
-  for (int i = 0; i < count; i += kLanes) {
-    const int j = i + kFwaveGhosts;
-    const Vector ratio = Splat(dt_over_dx) * Read(cells.inverse_area + j);
-    const Vector density =
-        hn::NegMulAdd(ratio, Jump(strip.mass_through + i), Read(cells.density + j));
-    const Vector momentum =
-        hn::NegMulAdd(ratio, Jump(strip.momentum_leftward + i) + Read(strip.momentum_jump + i + 1),
-                      Read(cells.momentum + j));
-    Write(density, new_density + i);
-    Write(momentum, new_momentum + i);
-    // Zero times a value that is not finite is NaN, which fails the comparison.
-    const Mask good = hn::MulAdd(zero, density + momentum, density) > zero;
-    broken = hn::Or(broken, hn::AndNot(good, FirstLanes(count - i)));
+HWY_INLINE void UpdateCells(const Stretch s, double dt_over_dx, Tally& tally,
+                            double* HWY_RESTRICT new_density, double* HWY_RESTRICT new_momentum) {
+  const Vector half = Splat(0.5);
+  const auto mass_through = [&](int j) HWY_ATTR {
+    return hn::MulAdd(half, s.slots[j].first_share + s.slots[j].second_share, s.slots[j - 1].flux);
+  };
+  const auto twice_momentum_leftward = [&](int j) HWY_ATTR {
+    const Slot& slot = s.slots[j];
+    return hn::MulAdd(slot.first_share, slot.wave[0].eigenvalue,
+                      slot.second_share * slot.wave[1].eigenvalue);
+  };
+  if (s.count <= 0) return;
+  Vector left_mass = mass_through(0);
+  Vector left_momentum = twice_momentum_leftward(0);
+  for (int j = 0; j < s.count; ++j) {
+    const Vector right_mass = mass_through(j + 1);
+    const Vector right_momentum = twice_momentum_leftward(j + 1);
+    const Vector ratio = Splat(dt_over_dx) * s.InverseArea(j);
+    const Vector density = hn::NegMulAdd(ratio, right_mass - left_mass, s.Density(j));
+    const Vector momentum = hn::NegMulAdd(
+        ratio, hn::MulAdd(half, right_momentum - left_momentum, s.slots[j].momentum_jump),
+        s.Momentum(j));
+    Write(density, new_density + j * kLanes);
+    Write(momentum, new_momentum + j * kLanes);
+    tally.least_density = hn::Min(tally.least_density, density);
+    tally.checksum = tally.checksum + (density + momentum);
+    left_mass = right_mass;
+    left_momentum = right_momentum;
   }
-  return hn::AllFalse(Tag(), broken);
 }
 
 template <Limiter kLimiter>
-FwaveReport StepWith(const FwaveMethod& method, const FwaveCells& all, double dt_over_dx,
+FwaveReport StepWith(const FwaveMethod& method, const FwaveCells& cells, double dt_over_dx,
                      double* new_density, double* new_momentum) {
-  Strip strip{};
-  Vector fastest = hn::Zero(Tag());
-  FwaveReport report{0, true, false};
-  for (int64_t first = 0; first < all.count; first += kStripCells) {
-    const int count = static_cast<int>(std::min<int64_t>(kStripCells, all.count - first));
-    const int64_t ghost = first - kFwaveGhosts;
-    const FwaveCells cells{all.density + ghost, all.momentum + ghost, all.area + ghost,
-                           all.inverse_area + ghost, count};
-    PrepareCells(method, cells, count + 4, strip);
-    if (method.junction == Junction::kMean) {
-      SplitIntoWaves<Junction::kMean>(cells, count + 3, strip);
-    } else {
-      SplitIntoWaves<Junction::kBernoulli>(cells, count + 3, strip);
+  // The later stages lag behind, and the slots that they still need are carried to the next strip.
+  constexpr int kCarried = 3;
+  Slot slots[kCarried + kStripCells];
+  slots[kCarried - 1].sound_speed = Splat(1);
+  Tally tally{Splat(1)};
+  const int64_t past = cells.count + kFwaveGhosts;
+  for (int64_t first = -kFwaveGhosts; first < past; first += kStripCells) {
+    if (first > -kFwaveGhosts) {
+      slots[0].flux = slots[kStripCells].flux;
+      slots[1] = slots[kStripCells + 1];
+      slots[2] = slots[kStripCells + 2];
     }
-    FindFluxes<kLimiter>(cells, count + 1, dt_over_dx, strip, fastest, report.supersonic);
-    report.physical &=
-        UpdateCells(cells, count, dt_over_dx, strip, new_density + first, new_momentum + first);
+    const auto stretch = [&](int lag, int64_t lowest) HWY_ATTR {
+      const int64_t start = std::max(first - lag, lowest);
+      const int64_t offset = start * kLanes;
+      return Stretch{cells.density + offset,
+                     cells.momentum + offset,
+                     cells.area + offset,
+                     cells.inverse_area + offset,
+                     slots + kCarried + (start - first),
+                     static_cast<int>(std::min(first + kStripCells, past) - lag - start)};
+    };
+    FindSpeeds(method.sound_speed, stretch(0, -2), first == -kFwaveGhosts);
+    PrepareCells(method.gas.gamma, stretch(0, -2));
+    if (method.junction == Junction::kMean) {
+      SplitIntoWaves<Junction::kMean>(stretch(0, -1));
+    } else {
+      SplitIntoWaves<Junction::kBernoulli>(stretch(0, -1));
+    }
+    FindShares<kLimiter>(stretch(1, 0), dt_over_dx, tally);
+    const Stretch ready = stretch(2, 0);
+    const int64_t offset = ready.density - cells.density;
+    UpdateCells(ready, dt_over_dx, tally, new_density + offset, new_momentum + offset);
   }
-  report.speed = Largest(fastest);
-  return report;
+  const Vector zero = hn::Zero(Tag());
+  // Zero times a value that is not finite is NaN, which fails the comparison.
+  return {Largest(hn::Max(tally.rightward, hn::Neg(tally.leftward))),
+          hn::AllTrue(Tag(), hn::MulAdd(zero, tally.checksum, tally.least_density) > zero),
+          tally.supersonic};
 }
+
+inline int CountLanes() { return kLanes; }
 
 inline FwaveReport StepCells(const FwaveMethod& method, const FwaveCells& cells, double dt_over_dx,
                              double* new_density, double* new_momentum) {

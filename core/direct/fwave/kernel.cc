@@ -10,6 +10,7 @@
 #if HWY_ONCE
 namespace pipewave {
 
+HWY_EXPORT(CountLanes);
 HWY_EXPORT(StepCells);
 
 FwaveMethod::FwaveMethod(const Gas& medium, double typical_density, Limiter chosen_limiter,
@@ -18,7 +19,11 @@ FwaveMethod::FwaveMethod(const Gas& medium, double typical_density, Limiter chos
       limiter(chosen_limiter),
       junction(chosen_junction),
       sound_speed(
-          PowerFit::Make((gas.gamma - 1) / 2, typical_density, PowerFit::kMostTerms, 2e-16)) {}
+          PowerFit::Make((gas.gamma - 1) / 2, typical_density, PowerFit::kMostTerms, 2e-16)) {
+  sound_speed.Multiply(std::sqrt(gas.gamma * gas.kappa));
+}
+
+int FwaveLanes() { return HWY_DYNAMIC_DISPATCH(CountLanes)(); }
 
 FwaveReport FwaveStep(const FwaveMethod& method, const FwaveCells& cells, double dt_over_dx,
                       double* new_density, double* new_momentum) {

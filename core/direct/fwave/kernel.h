@@ -20,14 +20,17 @@ struct FwaveMethod {
   Gas gas;
   Limiter limiter;
   Junction junction;
-  PowerFit sound_speed;  // density^((gamma - 1) / 2)
+  PowerFit sound_speed;  // Of the density.
 };
 
 inline constexpr int kFwaveGhosts = 2;
-// Arrays must be this much longer than their last ghost cell. Output may be scribbled on as far.
-inline constexpr int kFwaveSlack = 16;
 
-// Each pointer is to the first of `count` cells, which have ghost cells on both sides.
+// The kernel steps this many separate stretches of cells at once, one in each vector lane. It
+// depends on the instruction set.
+int FwaveLanes();
+
+// The stretches are interleaved: cell j of stretch s is at j * FwaveLanes() + s. Each has `count`
+// cells from 0 on, and ghost cells on both sides.
 struct FwaveCells {
   const double* density;
   const double* momentum;  // density * velocity
@@ -44,7 +47,7 @@ struct FwaveReport {
 
 // One step of the f-wave scheme (Bale, LeVeque, Mitran and Rossmanith) in capacity form, with the
 // Riemann solver of Busaleh and Ketcheson; see docs/models.md. Uses the best instruction set
-// available. A cell's result does not depend on its place in the arrays.
+// available. A cell's result does not depend on its lane or its place.
 FwaveReport FwaveStep(const FwaveMethod& method, const FwaveCells& cells, double dt_over_dx,
                       double* new_density, double* new_momentum);
 

@@ -1,52 +1,174 @@
 #include "core/direct/fwave/tiles.h"
 
+#include <hwy/aligned_allocator.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "core/direct/ring.h"
 
 namespace pipewave {
-namespace {
 
-constexpr int64_t kWidestMargin = int64_t{kFwaveGhosts} * FwaveTiles::kMostSteps;
-constexpr int64_t kWorkspaceCells = FwaveTiles::kTileCells + 2 * kWidestMargin + kFwaveSlack;
+// One thread's copy of a tile, cut into a stretch for each lane. Every stretch has its own margins.
+class FwaveTiles::Workspace {
+ public:
+  explicit Workspace(const FwaveTiles& tiles)
+      : tiles_(tiles),
+        lanes_(FwaveLanes()),
+        row_size_(kTileCells + int64_t{2} * kFwaveGhosts * (kMostSteps + 1) * lanes_),
+        memory_(hwy::AllocateAligned<double>(kRows * row_size_)) {}
 
-// `edge` is the last real cell, and `outward` is -1 or 1. A wall mirrors; an outflow end copies.
-void FillGhosts(Boundary boundary, double* edge, int outward, int64_t cells, double wall_sign) {
-  for (int64_t ghost = 1; ghost <= kFwaveGhosts; ++ghost) {
-    edge[outward * ghost] = boundary == Boundary::kWall
-                                ? wall_sign * edge[-outward * std::min(ghost - 1, cells - 1)]
-                                : *edge;
+  FwaveSweep Advance(int64_t tile, const FwaveState& from, std::span<const double> ratios,
+                     FwaveState& to) {
+    const int64_t first = tile * kTileCells;
+    const int64_t past = std::min(first + kTileCells, tiles_.cells_);
+    int64_t margin = kFwaveGhosts * std::ssize(ratios);
+    // Still gas stays exactly as it is; one step on it finds its speed.
+    if (IsStill(from, first - margin, past + margin)) {
+      ratios = ratios.first(1);
+      margin = kFwaveGhosts;
+    }
+    origin_ = first - margin;
+    length_ = (past - first + lanes_ - 1) / lanes_;
+    last_origin_ = past - length_ - margin;
+    span_ = length_ + 2 * margin;
+    Load(from.density, Row(kDensity));
+    Load(from.momentum, Row(kMomentum));
+    Load(tiles_.areas_, Row(kArea));
+    Load(tiles_.inverse_areas_, Row(kInverseArea));
+    FillGhosts(Row(kArea), 1);
+    FillGhosts(Row(kInverseArea), 1);
+
+    FwaveSweep sweep;
+    int now = 0;
+    for (int step = 0; step < std::ssize(ratios) && !sweep.trouble; ++step, now = 1 - now) {
+      Step(step, ratios[step], now, sweep);
+    }
+    for (int lane = 0; lane < lanes_; ++lane) {
+      const int64_t start = Origin(lane) + margin;
+      const double* const density = Row(kDensity + now) + margin * lanes_ + lane;
+      const double* const momentum = Row(kMomentum + now) + margin * lanes_ + lane;
+      for (int64_t j = 0; j < length_; ++j) {
+        to.density[start + j] = density[j * lanes_];
+        to.momentum[start + j] = momentum[j * lanes_];
+      }
+    }
+    return sweep;
   }
-}
 
-bool IsStill(const double* density, const double* momentum, int64_t count) {
-  for (int64_t i = 0; i < count; ++i) {
-    if (density[i] != density[0] || momentum[i] != 0) return false;
+ private:
+  // Density and momentum have two rows each, which take turns.
+  static constexpr int kDensity = 0, kMomentum = 2, kArea = 4, kInverseArea = 5, kRows = 6;
+
+  double* Row(int row) { return memory_.get() + row * row_size_; }
+  // The domain's cell at the start of a lane. It may lie beyond an end. The last stretches overlap
+  // if the cells do not divide evenly.
+  int64_t Origin(int64_t lane) const { return std::min(origin_ + lane * length_, last_origin_); }
+
+  bool IsStill(const FwaveState& state, int64_t first, int64_t past) const {
+    int64_t cell = Wrap(first, tiles_.cells_);
+    const double density = state.density[cell];
+    for (; first < past; ++first, cell = cell + 1 == tiles_.cells_ ? 0 : cell + 1) {
+      if (state.density[cell] != density || state.momentum[cell] != 0) return false;
+    }
+    return true;
   }
-  return true;
-}
 
-int64_t FirstUnphysical(const double* density, const double* momentum, int64_t count) {
-  int64_t i = 0;
-  while (i + 1 < count && density[i] > 0 && std::isfinite(density[i] + momentum[i])) ++i;
-  return i;
-}
-
-}  // namespace
-
-std::pair<double, int64_t> FastestCell(const Gas& gas, const FwaveCells& cells) {
-  std::pair<double, int64_t> fastest{0, 0};
-  for (int64_t i = 0; i < cells.count; ++i) {
-    const double velocity = cells.momentum[i] / cells.density[i];
-    const double sound = gas.SoundSpeed(cells.density[i]);
-    const double speed =
-        std::max((sound + velocity) * std::max(1.0, cells.area[i] * cells.inverse_area[i + 1]),
-                 (sound - velocity) * std::max(1.0, cells.area[i] * cells.inverse_area[i - 1]));
-    if (speed > fastest.first) fastest = {speed, i};
+  // Beyond an end that is not periodic, the values are placeholders for ghost cells.
+  void Load(const std::vector<double>& ring, double* row) const {
+    const int64_t lanes = lanes_;
+    for (int lane = 0; lane < lanes; ++lane) {
+      double* to = row + lane;
+      int64_t cell = Wrap(Origin(lane), std::ssize(ring));
+      for (int64_t left = span_; left > 0; cell = 0) {
+        const int64_t run = std::min(left, std::ssize(ring) - cell);
+        for (const double value : std::span(ring).subspan(cell, run)) {
+          *to = value;
+          to += lanes;
+        }
+        left -= run;
+      }
+    }
   }
-  return fastest;
-}
+
+  // A wall mirrors, and an outflow end copies. Cells past the ghosts must stay physical too, since
+  // the kernel reports on them.
+  void FillGhosts(double* row, double wall_sign) const {
+    const Domain& domain = tiles_.domain_;
+    if (domain.periodic()) return;
+    const int64_t cells = tiles_.cells_;
+    for (int lane = 0; lane < lanes_; ++lane) {
+      const auto at = [&](int64_t cell) -> double& {
+        return row[(cell - Origin(lane)) * lanes_ + lane];
+      };
+      const auto fill = [&](Boundary boundary, int64_t edge, int outward, int64_t count) {
+        for (int64_t ghost = 1; ghost <= count; ++ghost) {
+          const int64_t depth = std::min({ghost - 1, cells - 1, int64_t{kFwaveGhosts} - 1});
+          at(edge + outward * ghost) =
+              boundary == Boundary::kWall ? wall_sign * at(edge - outward * depth) : at(edge);
+        }
+      };
+      fill(domain.left, 0, -1, -Origin(lane));
+      fill(domain.right, cells - 1, 1, Origin(lane) + span_ - cells);
+    }
+  }
+
+  void Step(int step, double ratio, int now, FwaveSweep& sweep) {
+    FillGhosts(Row(kDensity + now), 1);
+    FillGhosts(Row(kMomentum + now), -1);
+    const int64_t low = int64_t{kFwaveGhosts} * (step + 1);
+    const auto from_low = [&](int row) { return Row(row) + low * lanes_; };
+    const FwaveCells cells{from_low(kDensity + now), from_low(kMomentum + now), from_low(kArea),
+                           from_low(kInverseArea), span_ - 2 * low};
+    FwaveCells stepped = cells;
+    stepped.density = from_low(kDensity + 1 - now);
+    stepped.momentum = from_low(kMomentum + 1 - now);
+    const FwaveReport report = FwaveStep(tiles_.method_, cells, ratio, from_low(kDensity + 1 - now),
+                                         from_low(kMomentum + 1 - now));
+    sweep.speed = std::max(sweep.speed, report.speed);
+    sweep.supersonic |= report.supersonic;
+    const double cfl = report.speed * ratio;
+    if (cfl <= 1 + 1e-12 && report.physical) return;
+    const int64_t index = cfl > 1 ? Fastest(cells) : FirstUnphysical(stepped);
+    const int64_t cell = Origin(index % lanes_) + low + index / lanes_;
+    sweep.trouble = {step,
+                     tiles_.domain_.periodic() ? Wrap(cell, tiles_.cells_)
+                                               : std::clamp<int64_t>(cell, 0, tiles_.cells_ - 1),
+                     cfl};
+  }
+
+  // These two give an index into the interleaved cells.
+  int64_t Fastest(const FwaveCells& cells) const {
+    std::pair<double, int64_t> fastest{0, 0};
+    for (int64_t i = 0; i < cells.count * lanes_; ++i) {
+      const double velocity = cells.momentum[i] / cells.density[i];
+      const double sound = tiles_.method_.gas.SoundSpeed(cells.density[i]);
+      const double speed = std::max(
+          (sound + velocity) * std::max(1.0, cells.area[i] * cells.inverse_area[i + lanes_]),
+          (sound - velocity) * std::max(1.0, cells.area[i] * cells.inverse_area[i - lanes_]));
+      if (speed > fastest.first) fastest = {speed, i};
+    }
+    return fastest.second;
+  }
+
+  int64_t FirstUnphysical(const FwaveCells& cells) const {
+    int64_t i = 0;
+    while (i + 1 < cells.count * lanes_ && cells.density[i] > 0 &&
+           std::isfinite(cells.density[i] + cells.momentum[i])) {
+      ++i;
+    }
+    return i;
+  }
+
+  const FwaveTiles& tiles_;
+  int lanes_;
+  int64_t row_size_;
+  hwy::AlignedFreeUniquePtr<double[]> memory_;
+  int64_t origin_ = 0;
+  int64_t last_origin_ = 0;
+  int64_t length_ = 0;  // Of a stretch, without its margins.
+  int64_t span_ = 0;    // With them.
+};
 
 FwaveTiles::FwaveTiles(const FwaveMethod& method, const Domain& domain, std::vector<double> areas)
     : method_(method),
@@ -54,23 +176,21 @@ FwaveTiles::FwaveTiles(const FwaveMethod& method, const Domain& domain, std::vec
       cells_(domain.periods * std::ssize(areas)),
       areas_(std::move(areas)),
       tile_sweeps_((cells_ + kTileCells - 1) / kTileCells) {
-  for (size_t i = 0; i < areas_.size() + kWorkspaceCells; ++i) {
-    tiled_areas_.push_back(areas_[i % areas_.size()]);
-    tiled_inverses_.push_back(1 / tiled_areas_.back());
-  }
+  for (const double area : areas_) inverse_areas_.push_back(1 / area);
   UseThreads(1);
 }
 
+FwaveTiles::~FwaveTiles() = default;
+
 void FwaveTiles::UseThreads(int count) {
   team_.Resize(count);
-  const std::vector<double> row(kWorkspaceCells, method_.sound_speed.centre);
-  workspaces_.resize(count, {{row, row}, {row, row}, row, row});
+  while (std::ssize(workspaces_) < count) workspaces_.push_back(std::make_unique<Workspace>(*this));
 }
 
 FwaveSweep FwaveTiles::Advance(const FwaveState& from, std::span<const double> ratios,
                                FwaveState& to) {
   team_.ForEach(std::ssize(tile_sweeps_), [&](int64_t tile, int member) {
-    tile_sweeps_[tile] = AdvanceTile(tile, from, ratios, to, workspaces_[member]);
+    tile_sweeps_[tile] = workspaces_[member]->Advance(tile, from, ratios, to);
   });
   FwaveSweep all;
   for (const FwaveSweep& sweep : tile_sweeps_) {
@@ -81,65 +201,6 @@ FwaveSweep FwaveTiles::Advance(const FwaveState& from, std::span<const double> r
     }
   }
   return all;
-}
-
-FwaveSweep FwaveTiles::AdvanceTile(int64_t tile, const FwaveState& from,
-                                   std::span<const double> ratios, FwaveState& to,
-                                   Workspace& work) const {
-  const int steps = static_cast<int>(ratios.size());
-  const int64_t first = tile * kTileCells;
-  const int64_t past = std::min(first + kTileCells, cells_);
-  // Workspace index 0 is this cell of the domain.
-  const int64_t origin = first - int64_t{kFwaveGhosts} * steps;
-  const int64_t span = past - origin + int64_t{kFwaveGhosts} * steps;
-  // Beyond an end that is not periodic these copies are placeholders for ghost cells.
-  CopyFromRing(from.density, origin, span, work.density[0].data());
-  CopyFromRing(from.momentum, origin, span, work.momentum[0].data());
-  const int64_t phase = Wrap(origin, std::ssize(areas_));
-  std::copy_n(&tiled_areas_[phase], span, work.area.data());
-  std::copy_n(&tiled_inverses_[phase], span, work.inverse_area.data());
-
-  const auto fill_ghosts = [&](std::vector<double>& row, double wall_sign) {
-    if (domain_.periodic()) return;
-    if (origin <= -kFwaveGhosts) FillGhosts(domain_.left, &row[-origin], -1, cells_, wall_sign);
-    if (origin + span > cells_) {
-      FillGhosts(domain_.right, &row[cells_ - 1 - origin], 1, cells_, wall_sign);
-    }
-  };
-  fill_ghosts(work.area, 1);
-  fill_ghosts(work.inverse_area, 1);
-
-  // Still gas stays exactly as it is; one step on it finds its speed.
-  const bool still = IsStill(work.density[0].data(), work.momentum[0].data(), span);
-  FwaveSweep sweep;
-  int now = 0;
-  for (int step = 0; step < (still ? 1 : steps); ++step, now = 1 - now) {
-    fill_ghosts(work.density[now], 1);
-    fill_ghosts(work.momentum[now], -1);
-    int64_t low = int64_t{kFwaveGhosts} * (step + 1);
-    int64_t high = span - low;
-    if (!domain_.periodic()) {
-      low = std::max(low, -origin);
-      high = std::min(high, cells_ - origin);
-    }
-    const FwaveCells cells{&work.density[now][low], &work.momentum[now][low], &work.area[low],
-                           &work.inverse_area[low], high - low};
-    double* const density = &work.density[1 - now][low];
-    double* const momentum = &work.momentum[1 - now][low];
-    const FwaveReport report = FwaveStep(method_, cells, ratios[step], density, momentum);
-    sweep.speed = std::max(sweep.speed, report.speed);
-    sweep.supersonic |= report.supersonic;
-    const double cfl = report.speed * ratios[step];
-    if (cfl > 1 + 1e-12 || !report.physical) {
-      const int64_t cell = cfl > 1 ? FastestCell(method_.gas, cells).second
-                                   : FirstUnphysical(density, momentum, cells.count);
-      sweep.trouble = {step, Wrap(origin + low + cell, cells_), cfl};
-      return sweep;
-    }
-  }
-  std::copy_n(&work.density[now][first - origin], past - first, &to.density[first]);
-  std::copy_n(&work.momentum[now][first - origin], past - first, &to.momentum[first]);
-  return sweep;
 }
 
 }  // namespace pipewave

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -38,6 +39,8 @@ class FwaveTiles {
   // `areas` are those of the cells in the domain's first period.
   FwaveTiles(const FwaveMethod& method, const Domain& domain, std::vector<double> areas);
 
+  ~FwaveTiles();
+
   void UseThreads(int count);
 
   // One step for each value of dt / dx. `to` must have the size of `from`, and holds nothing
@@ -48,25 +51,16 @@ class FwaveTiles {
   const std::vector<double>& areas() const { return areas_; }
 
  private:
-  struct Workspace {
-    std::vector<double> density[2], momentum[2], area, inverse_area;
-  };
-
-  FwaveSweep AdvanceTile(int64_t tile, const FwaveState& from, std::span<const double> ratios,
-                         FwaveState& to, Workspace& work) const;
+  class Workspace;
 
   FwaveMethod method_;
   Domain domain_;
   int64_t cells_;
   std::vector<double> areas_;
-  // The areas repeated for long enough to copy any tile's at once, and their inverses.
-  std::vector<double> tiled_areas_, tiled_inverses_;
-  std::vector<Workspace> workspaces_;
+  std::vector<double> inverse_areas_;
+  std::vector<std::unique_ptr<Workspace>> workspaces_;
   std::vector<FwaveSweep> tile_sweeps_;
   Team team_;
 };
-
-// The largest speed, in the sense of FwaveReport, and the cell that has it.
-std::pair<double, int64_t> FastestCell(const Gas& gas, const FwaveCells& cells);
 
 }  // namespace pipewave
