@@ -81,6 +81,13 @@ class Declaration {
     return *this;
   }
 
+  // For a value that is sent to the server, as protocol buffers require.
+  Declaration& Utf8(const char* name) {
+    app_.get_option(name)->check(
+        [](const std::string& text) { return client::IsUtf8(text) ? "" : "must be UTF-8"; });
+    return *this;
+  }
+
   Declaration& Common() {
     const size_t own = app_.get_options().size();
     Flag("--json", arguments_.json, "Print one JSON object");
@@ -101,12 +108,13 @@ class Declaration {
                   "Override one key, such as gas.density=0.5; repeatable");
   }
 
-  Declaration& Job() { return Subject("JOB", "A job's id"); }
-  Declaration& Key() { return Subject("KEY", "A result's key"); }
+  Declaration& Job() { return Subject("JOB", "A job's id").Utf8("JOB"); }
+  Declaration& Key() { return Subject("KEY", "A result's key").Utf8("KEY"); }
 
   Declaration& RequestId() {
     return Text("--request-id", arguments_.request_id, "ID",
-                "Submitting twice with one id gives one job");
+                "Submitting twice with one id gives one job")
+        .Utf8("--request-id");
   }
 
   Declaration& Plot() {
@@ -137,6 +145,7 @@ class Declaration {
   Declaration& Pages() {
     return Count("--page-size", arguments_.page_size, "Rows in a page (default 50)")
         .Text("--page-token", arguments_.page_token, "TOKEN", "Go on where a page ended")
+        .Utf8("--page-token")
         .Flag("--all", arguments_.all_pages, "Every page");
   }
 
@@ -164,6 +173,7 @@ void DeclareJobs(Declaration top, Arguments& arguments) {
   top.Add("fetch", commands::Fetch, "Get the frames of a job, following it to its end, or of a key",
           {"fetch JOB -o result.nc", "fetch KEY --times 300,600 -o result.csv"})
       .Subject("JOB", "A job's id, or a result's key")
+      .Utf8("JOB")
       .Frames()
       .Text("--times", arguments.times, "T1,T2", "Only these frames");
   top.Add("cancel", commands::Cancel, "Cancel a job", {"cancel JOB"}).Job();
@@ -226,6 +236,7 @@ void DeclareCache(Declaration cache, Arguments& arguments) {
       .Add("list", commands::CacheList, "List cached results",
            {"cache list --where model=direct --where gas.density=0.2:0.5"})
       .Repeated("--where", arguments.filters, "KEY=VALUE", "A value, or a range A:B; repeatable")
+      .Utf8("--where")
       .Pages();
   cache
       .Add("show", commands::CacheShow, "Print a spec that reproduces a result",

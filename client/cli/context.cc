@@ -71,6 +71,8 @@ Result<v1::View> Context::View(const v1::Spec& spec) const {
   if (arguments.cells_per_period) view.set_cells_per_period(*arguments.cells_per_period);
   if (arguments.window.empty()) return view;
   ASSIGN_OR_RETURN(const Range window, ParseRange("--window", arguments.window));
+  if (window.start == window.end)
+    return BadInput("--window {}: must not be empty", arguments.window);
   if (window.start) view.set_window_start(*window.start);
   if (window.end) view.set_window_end(*window.end);
   const v1::Domain& domain = spec.domain();

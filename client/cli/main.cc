@@ -1,3 +1,6 @@
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <string_view>
@@ -9,6 +12,13 @@ namespace {
 
 namespace cli = pipewave::cli;
 
+// Were one left closed, an output file would take its number, and get the messages too.
+void OccupyStandardDescriptors() {
+  for (const int number : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(number, F_GETFD) < 0) open("/dev/null", O_RDONLY);
+  }
+}
+
 int Execute(const cli::Arguments& arguments) {
   cli::Context context(arguments);
   return context.Conclude(arguments.command(context));
@@ -17,6 +27,7 @@ int Execute(const cli::Arguments& arguments) {
 }  // namespace
 
 int main(int count, char** words) {
+  OccupyStandardDescriptors();
   cli::HandleInterrupts();
   pipewave::client::SilenceGrpcLog();
 

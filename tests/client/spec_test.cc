@@ -76,6 +76,7 @@ TEST(SpecFile, RefusalsNameTheLineAndTheKey) {
   EXPECT_THAT(Refusal("output.times = []"), HasSubstr("output.times = []: must be a list"));
   EXPECT_THAT(Refusal("[pipe]\nformula = '1'\nsine = {}"), HasSubstr("are alternatives"));
   EXPECT_THAT(Refusal("\n[gas]\ndensity = 0,3"), HasSubstr("line 3: \"density = 0,3\""));
+  EXPECT_THAT(Refusal("gas.density =\u00A01"), HasSubstr("no-break space"));
   EXPECT_THAT(Refusal("a = " + std::string(100'000, '[')), HasSubstr("nested more than"));
   EXPECT_THAT(Refusal("PK\3\4\0\0"s), HasSubstr("not a text file"));
 }

@@ -1,5 +1,8 @@
 // The commands that describe a problem and run nothing.
 
+#include <algorithm>
+#include <set>
+
 #include "client/base/text.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/context.h"
@@ -70,7 +73,9 @@ Status Dispersion(Context& context) {
   request.mutable_k()->Assign(k.begin(), k.end());
   RETURN_IF_ERROR(context.CreateTableFile());
   ASSIGN_OR_RETURN(auto picture, Picture::Begin(context, "--plot", context.arguments.plot));
-  if (picture && k.size() == 1) return BadInput("--k: a picture needs two wavenumbers or more");
+  if (picture && std::set(k.begin(), k.end()).size() == 1) {
+    return BadInput("--k: a picture needs two wavenumbers or more");
+  }
   ASSIGN_OR_RETURN(const Client server, context.Connect());
   ASSIGN_OR_RETURN(const v1::DispersionResponse answer, server.GetDispersion(request));
 
@@ -90,7 +95,8 @@ Status Dispersion(Context& context) {
                               answer.band_gap_start(), answer.band_gap_end()));
   }
   if (!picture) return {};
-  return picture->Draw(DispersionFigure(SubjectTitle(context.arguments), answer));
+  ASSIGN_OR_RETURN(const v1::PipeResponse pipe, server.GetPipe(request.spec()));
+  return picture->Draw(DispersionFigure(SubjectTitle(context.arguments), answer, pipe.period()));
 }
 
 Status Pipe(Context& context) {

@@ -31,7 +31,7 @@ std::string RangeText(const std::optional<Interval>& range) {
 
 std::string Terminal(const std::string& extension, int width, int height) {
   if (extension == ".pdf") {
-    return fmt::format("pdfcairo noenhanced size {}in,{}in font 'sans,16' linewidth 0.8",
+    return fmt::format("pdfcairo noenhanced size {}in,{}in font 'sans,16' linewidth 1.3",
                        width / 100.0, height / 100.0);
   }
   return fmt::format("{} noenhanced size {},{} font 'sans,{}' background 'white'",

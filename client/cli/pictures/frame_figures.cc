@@ -127,8 +127,21 @@ Interval HeightRange(const Panel& panel, double background) {
       range = {std::min(range.start, point.y), std::max(range.end, point.y)};
     }
   }
-  const double scale = range.length() > 1e-9 * background ? range.length() : background;
+  const double scale = range.length() > 1e-11 * background ? range.length() : background;
   return {range.start - 0.06 * scale, range.end + 0.16 * scale};
+}
+
+// The density of a faint wave would need too many digits on the axis.
+Figure AboveBackgroundIfFaint(Figure figure, double background) {
+  for (Panel& panel : figure.panels) {
+    if (panel.y_range->length() > 1e-3 * background) continue;
+    panel.y_label = fmt::format("density - {:g}", background);
+    panel.y_range = Interval{panel.y_range->start - background, panel.y_range->end - background};
+    for (Series& series : panel.series) {
+      for (Point& point : series.points) point.y -= background;
+    }
+  }
+  return figure;
 }
 
 Result<Figure> DrawPanels(const Client& server, const Scene& scene, const Stage& stage,
@@ -189,7 +202,8 @@ Result<std::vector<double>> TimesToDraw(const Arguments& arguments,
 
 Result<Figure> FramesFigure(const Client& server, const Scene& scene) {
   ASSIGN_OR_RETURN(const Stage stage, StageOf(server, scene));
-  return DrawPanels(server, scene, stage, /*averaged=*/false);
+  ASSIGN_OR_RETURN(Figure figure, DrawPanels(server, scene, stage, /*averaged=*/false));
+  return AboveBackgroundIfFaint(std::move(figure), stage.background);
 }
 
 Result<Figure> WavesFigure(const Client& server, const Scene& scene,
@@ -206,7 +220,7 @@ Result<Figure> WavesFigure(const Client& server, const Scene& scene,
     }
     figure.panels[i].series.push_back(std::move(marks));
   }
-  return figure;
+  return AboveBackgroundIfFaint(std::move(figure), stage.background);
 }
 
 Result<Figure> SpaceTimeFigure(const Client& server, const Scene& scene) {

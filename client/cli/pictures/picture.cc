@@ -61,7 +61,8 @@ std::string SubjectTitle(const Arguments& arguments) {
   for (const std::string& change : arguments.overrides) {
     if (!change.starts_with("output.")) title += ", " + change;
   }
-  return title.size() <= kLongest ? title : name + ", with changes";
+  const bool plain = title.size() <= kLongest && title.find("formula") == std::string::npos;
+  return plain ? title : name + ", with changes";
 }
 
 }  // namespace pipewave::cli

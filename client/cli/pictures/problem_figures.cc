@@ -22,11 +22,14 @@ std::vector<Point> ByWavenumber(const v1::DispersionResponse& dispersion,
   return points;
 }
 
-// No line is drawn across the gap, where no wave travels.
-std::vector<Point> BrokenAt(double frequency, const std::vector<Point>& points) {
+// The frequency jumps across a gap at each multiple of pi / period.
+std::vector<Point> BrokenBetweenBands(const std::vector<Point>& points, double period) {
+  const auto band = [period](double k) {
+    return std::max(1.0, std::ceil(k * period / std::numbers::pi - 1e-12));
+  };
   std::vector<Point> broken;
   for (const Point& point : points) {
-    if (!broken.empty() && (broken.back().y < frequency) != (point.y < frequency)) {
+    if (!broken.empty() && band(broken.back().x) != band(point.x)) {
       broken.push_back({point.x, NAN});
     }
     broken.push_back(point);
@@ -72,9 +75,10 @@ Figure PipeFigure(const std::string& title, const v1::PipeResponse& pipe) {
             .series = {{"", area}}}}};
 }
 
-Figure DispersionFigure(const std::string& title, const v1::DispersionResponse& dispersion) {
+Figure DispersionFigure(const std::string& title, const v1::DispersionResponse& dispersion,
+                        double period) {
   std::vector<Point> exact = ByWavenumber(dispersion, dispersion.exact());
-  const Interval k{std::min(0.0, exact.front().x), std::max(exact.back().x, 1e-300)};
+  const Interval k{0, exact.back().x};
   double highest = 1e-300;
   for (const Point& point : exact) highest = std::fmax(highest, point.y);
 
@@ -85,9 +89,9 @@ Figure DispersionFigure(const std::string& title, const v1::DispersionResponse& 
   if (dispersion.has_band_gap_start()) {
     const double low = dispersion.band_gap_start();
     const double high = std::min(dispersion.band_gap_end(), frequency.y_range->end);
-    exact = BrokenAt((low + dispersion.band_gap_end()) / 2, exact);
+    exact = BrokenBetweenBands(exact, period);
     if (low < high) {
-      frequency.series.push_back({"band gap",
+      frequency.series.push_back({"first band gap",
                                   {{k.start, low}, {k.end, low}, {k.end, high}, {k.start, high}},
                                   Style::kFilled,
                                   kGrey});

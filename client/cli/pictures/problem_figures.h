@@ -12,6 +12,7 @@ namespace pipewave::cli {
 Figure PipeFigure(const std::string& title, const v1::PipeResponse& pipe);
 
 // Frequency and phase speed against wavenumber, with the first band gap.
-Figure DispersionFigure(const std::string& title, const v1::DispersionResponse& dispersion);
+Figure DispersionFigure(const std::string& title, const v1::DispersionResponse& dispersion,
+                        double period);
 
 }  // namespace pipewave::cli

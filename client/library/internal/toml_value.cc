@@ -85,6 +85,20 @@ std::string_view LineOf(std::string_view text, size_t number) {
   return Trimmed(text.substr(0, text.find('\n')));
 }
 
+// Text pasted from a page or a word processor has characters that only look right.
+std::string LookAlikeHint(std::string_view line) {
+  for (const auto& [character, name] : {std::pair{"\u00A0", "no-break space"},
+                                        {"\u201C", "curly quotation mark"},
+                                        {"\u2018", "curly quotation mark"},
+                                        {"\u2212", "typographic minus"},
+                                        {"\u2013", "dash"}}) {
+    if (line.find(character) != std::string_view::npos) {
+      return fmt::format(". The line holds a {}; retype it as a plain one", name);
+    }
+  }
+  return "";
+}
+
 }  // namespace
 
 const TomlValue* TomlValue::Find(std::string_view name) const {
@@ -115,8 +129,9 @@ Result<TomlValue> ParseToml(std::string_view text) {
     return Convert(toml::parse(text));
   } catch (const toml::parse_error& error) {
     const size_t line = error.source().begin.line;
-    return BadInput("line {}: {} is not valid TOML. {}", line, Quoted(LineOf(text, line)),
-                    Printable(error.description()));
+    const std::string_view content = LineOf(text, line);
+    return BadInput("line {}: {} is not valid TOML. {}{}", line, Quoted(content),
+                    Printable(error.description()), LookAlikeHint(content));
   }
 }
 

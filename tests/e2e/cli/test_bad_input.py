@@ -25,6 +25,8 @@ OPTIONS = [
     (["-o", "absent/out.csv"], "absent/out.csv"),
     (["-o", "-", "--json"], "--json"),
     (["--window", "5:1"], "--window"),
+    (["--window", "3:3"], "--window"),
+    (["--request-id", "\udcff"], "--request-id"),
     (["--window", "100:200"], "--window"),
     (["--cells-per-period", "0"], "--cells-per-period"),
     (["--plot", "out.gif"], "--plot"),

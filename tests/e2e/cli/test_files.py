@@ -1,5 +1,6 @@
 """CSV, netCDF and pictures."""
 
+import os
 import re
 import resource
 import subprocess
@@ -60,6 +61,11 @@ def test_a_failed_write_keeps_the_old_file(cli, name):
     assert [(file.name, file.read_text()) for file in cli.cwd.iterdir()] == [(name, "old")]
 
 
+def test_messages_stay_out_of_the_file_when_standard_error_is_closed(cli):
+    cli.run("run", *SMALL, "-o", "out.csv", preexec_fn=lambda: os.close(2))
+    assert (cli.cwd / "out.csv").read_text() == cli.run("run", *SMALL, "-o", "-").stdout
+
+
 def test_a_link_stays_a_link(cli):
     (cli.cwd / "real.csv").touch(mode=0o600)
     (cli.cwd / "link.csv").symlink_to("real.csv")
@@ -80,9 +86,10 @@ def words_in(picture):
         (["run", *SMALL, "--space-time"], ["t", "x", "density above the background"]),
         (["run", *SMALL, "--set", "initial.gaussian.amplitude=0", "--plot"], ["density"]),
         (["run", *SMALL, "--set", "initial.gaussian.amplitude=0", "--space-time"], ["t"]),
+        (["run", *SMALL, "--set", "initial.gaussian.amplitude=1e-8", "--plot"], ["density - 0.3"]),
         (["compare", *SMALL, "--orders", "3,5", "--plot"], ["direct", "homogenized, order 5"]),
         (["waves", *SOLITARY, *HOMOGENIZED, "--plot"], ["crests, with their speeds"]),
-        (["dispersion", "sine-1", "--plot"], ["exact", "KdV type", "order 5", "band gap"]),
+        (["dispersion", "sine-1", "--plot"], ["exact", "KdV type", "order 5", "first band gap"]),
         (["pipe", "sine-1", "--plot"], ["area", "radius"]),
     ],
 )
