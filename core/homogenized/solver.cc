@@ -4,11 +4,10 @@
 #include <cmath>
 
 #include "core/base/processor.h"
+#include "core/homogenized/adaptive_grid.h"
+#include "core/homogenized/field_watch.h"
 #include "core/homogenized/frames.h"
-#include "core/homogenized/initial_modes.h"
-#include "core/homogenized/spectrum.h"
 #include "core/homogenized/step_control.h"
-#include "core/homogenized/window.h"
 #include "core/solver/end_watch.h"
 
 namespace pipewave {
@@ -17,97 +16,47 @@ namespace {
 // A step is redone in halves if its error is this many times its share of the tolerance.
 constexpr double kLargestStrain = 8;
 constexpr int kMostHalvings = 10;
-constexpr double kRefinement = 1.1;
 constexpr int kStepsBetweenThroatChecks = 8;
 
 // Errors as shares of the solution.
 constexpr double kNoticeableError = 1e-2;
 constexpr double kUselessStepError = 0.1;
 
-// The grid's error, from how much of the solution lies at the end of its spectrum.
-double GridError(const ModePairs& waves) {
-  // The last eighth tells best what is cut off, but may fall between the harmonics of a periodic
-  // wave. The last third cannot, and in a spectrum that falls exponentially it tells the same.
-  return std::max(3 * TailShare(waves, 8), 2 * std::pow(TailShare(waves, 3), 1.5));
-}
+// How a stretch of time was covered.
+struct Coverage {
+  int64_t steps = 0;
+  double error = 0;       // Of the steps.
+  double grid_error = 0;  // At the end.
+  double strain = 0;      // Of the first try; see StepControl.
+};
 
+// Durations are in Units; the clock is in the spec's.
 class SpectralSolver final : public Solver {
  public:
-  SpectralSolver(std::shared_ptr<const SpectralRun> run, const InitialModes& initial)
+  SpectralSolver(std::shared_ptr<const SpectralRun> run, const FieldModes& fields,
+                 const InitialSpectrum& spectrum)
       : run_(std::move(run)),
-        impedance_(run_->model.Linearized(0).impedance.real()),
-        control_(run_->forecast, run_->integrator->order) {
-    const InitialSpectrum spectrum(initial, impedance_);
-    resolution_ = run_->fixed_grid ? run_->most_points : kLeastGridPoints;
-    // The upper half of the modes starts empty, so the first harmonics are seen and not aliased.
-    while (!IsFinest() && spectrum.ShareFrom(resolution_ / 4) > run_->tolerance) Refine();
-    UseGrid({{0, periods()}, GridSizeFrom(static_cast<double>(resolution_))});
-    state_.waves = stepper_->grid().WavesOf(initial.fields);
-    stepper_->Prepare(state_);
-    end_watch_.emplace(run_->problem, StateAtEnds(), StateAtEnds());
-    WatchThroat();
-    if (!run_->fixed_grid) Regrid();
-
-    const int64_t four_periods_long = periods() / 4 + 1;
-    if (spectrum.ShareFrom(four_periods_long) > 0.1) {
+        grid_(*run_, spectrum),
+        control_(run_->forecast, run_->integrator->order),
+        state_{grid_.collocation().WavesOf(fields), {}} {
+    grid_.stepper().Prepare(state_);
+    end_watch_.emplace(run_->problem, AtEnds(), AtEnds());
+    if (spectrum.ShareFrom(run_->problem.domain.periods / 4 + 1) > 0.1) {
       Warn("short_waves",
            "much of the initial state is in waves shorter than four periods, for which no "
            "homogenized model holds; check the result with `pipewave compare`");
     }
-    if (spectrum.ShareFrom(resolution_ * 7 / 16) > kNoticeableError / 3) WarnUnresolved();
+    if (spectrum.GridError(grid_.collocation().points()) > kNoticeableError) WarnUnresolved();
+    WatchThroat();
+    grid_.FitWindow(state_, StepLength());
+    // The spectrum widens fastest in the first step, and frames within it need the grid for that.
+    if (!grid_.is_finest()) static_cast<void>(TryStep());
   }
 
  private:
-  // How a stretch of time was covered.
-  struct Coverage {
-    int64_t steps = 0;
-    double error = 0;   // As a share of the solution.
-    double strain = 0;  // The first try's error over its share of the tolerance.
-  };
-
-  int64_t periods() const { return run_->problem.domain.periods; }
-  bool CoversDomain() const { return window_.periods == periods(); }
-  double PointsPerPeriod() const {
-    return static_cast<double>(resolution_) / static_cast<double>(periods());
-  }
-  bool IsFinest() const { return resolution_ == run_->most_points; }
-  void Refine() {
-    resolution_ = std::min(run_->most_points,
-                           static_cast<int64_t>(kRefinement * static_cast<double>(resolution_)));
-  }
-
-  void UseGrid(WindowedGrid grid) {
-    window_ = grid.window;
-    stepper_.reset();  // Frees the old grid first.
-    stepper_.emplace(*run_->integrator, Collocation(run_->model, window_.periods, grid.points));
-    stable_step_ = run_->integrator->stability_limit / stepper_->grid().highest_frequency();
-    control_.LimitTo(0.8 * stable_step_);
-  }
-
-  StillGas FindStillGas() const {
-    return {stepper_->grid(), window_, impedance_, 0.2 * run_->tolerance * SizeOf(state_.waves)};
-  }
-
-  // The still gas that must lie inside each edge of the window before a step, in periods.
-  double Guard() const {
-    return 4 * StepLength() * run_->model.long_wave_speed() + 8 / PointsPerPeriod();
-  }
-
-  // Moves to a grid of the present resolution, on a window with room for the waves to spread.
-  void Regrid() {
-    const Window disturbed = FindStillGas().Disturbed();
-    const double margin = 1.5 * Guard() + 0.01 * static_cast<double>(disturbed.periods);
-    const WindowedGrid grid = ChooseGrid(disturbed, margin, PointsPerPeriod(), periods());
-    if (grid.window == window_ && grid.points == stepper_->grid().points()) return;
-    const FieldModes fields = Resample({window_, stepper_->grid().FieldsOf(state_.waves)}, grid);
-    UseGrid(grid);
-    state_.waves = stepper_->grid().WavesOf(fields);
-    stepper_->Prepare(state_);
-  }
-
-  // In Units.
   double StepLength() const {
-    return run_->fixed_step ? *run_->fixed_step / run_->units.time : control_.step();
+    return run_->fixed_step ? *run_->fixed_step / run_->units.time
+                            : control_.Step(grid_.stable_step());
   }
 
   double NextStepEnd() const override {
@@ -115,35 +64,43 @@ class SpectralSolver final : public Solver {
                             : time() + StepLength() * run_->units.time;
   }
 
+  // Puts the state one step on in `next_`, refining the grid until it holds that state.
+  Result<Coverage> TryStep() {
+    const double duration = StepLength();
+    while (true) {
+      Coverage coverage;
+      PW_RETURN_IF_ERROR(Cover(state_, duration, 0, next_, coverage));
+      coverage.grid_error = GridError(next_.waves);
+      if (grid_.is_finest() || coverage.grid_error <= run_->tolerance) return coverage;
+      grid_.Refine(state_, duration);
+    }
+  }
+
   Status Step() override {
     const double end = NextStepEnd();
-    Coverage coverage;
-    PW_RETURN_IF_ERROR(Cover(state_, StepLength(), 0, next_, coverage));
+    PW_ASSIGN_OR_RETURN(const Coverage coverage, TryStep());
     std::swap(state_, next_);
     MoveClock(end, coverage.steps);
-    if (CoversDomain() && !HasWarned("wraps_round")) {
-      if (const auto warning = end_watch_->Check(time(), StateAtEnds(), StateAtEnds())) {
-        Warn(warning->code, warning->message);
-      }
-    }
+    if (coverage.grid_error > kNoticeableError && grid_.is_finest()) WarnUnresolved();
+    WatchEnds();
+    WatchThroat();
     if (run_->fixed_step) {
       CountError(coverage.error);
     } else {
-      control_.Adapt(coverage.strain);
+      control_.Adapt(coverage.strain, grid_.stable_step());
     }
-    WatchThroat();
-    AdaptGrid();
+    if (!grid_.HasRoomFor(state_, StepLength())) grid_.FitWindow(state_, StepLength());
     return {};
   }
 
   Result<Frame> SideStep(double frame_time) override {
-    if (frame_time > time()) {
+    const double duration = (frame_time - time()) / run_->units.time;
+    if (duration > 0) {
       Coverage coverage;
-      PW_RETURN_IF_ERROR(
-          Cover(state_, (frame_time - time()) / run_->units.time, 0, next_, coverage));
+      PW_RETURN_IF_ERROR(Cover(state_, duration, 0, next_, coverage));
     }
-    const SpectralState& state = frame_time > time() ? next_ : state_;
-    WindowedModes modes{window_, stepper_->grid().FieldsOf(state.waves)};
+    WindowedModes modes{grid_.window(),
+                        grid_.collocation().FieldsOf((duration > 0 ? next_ : state_).waves)};
     const Problem& problem = run_->problem;
     const FrameHeader header{
         run_->period_grid ? FrameKind::kModulatedModes : FrameKind::kFourierModes,
@@ -160,23 +117,21 @@ class SpectralSolver final : public Solver {
   // One step, or several if the step is automatic and proves too long.
   Status Cover(const SpectralState& from, double duration, int halvings, SpectralState& to,
                Coverage& coverage) {
-    if (duration > stable_step_) {
+    if (run_->fixed_step && duration > grid_.stable_step()) {
       return Failure(from, fmt::format("homogenized.time_step = {} is above {:.4g}, the stability "
                                        "limit (CFL) of {} on this grid",
-                                       *run_->fixed_step, stable_step_ * run_->units.time,
+                                       *run_->fixed_step, grid_.stable_step() * run_->units.time,
                                        run_->integrator->name));
     }
-    const Stepper::Report report = stepper_->Step(from, duration, to);
-    const double step_error = report.error / SizeOf(from.waves);
-    const double error = run_->integrator->ErrorOf(step_error);
+    const Stepper::Report report = grid_.stepper().Step(from, duration, to);
+    const double estimate = report.error / SizeOf(from.waves);
+    const double error = run_->integrator->ErrorOf(estimate);
     const double strain = error * run_->forecast.horizon() / (duration * run_->tolerance);
     if (halvings == 0) coverage.strain = strain;
-    const bool accurate =
-        run_->fixed_step ? step_error <= kUselessStepError : strain <= kLargestStrain;
-    if (accurate && !(report.least_density > -1)) {
-      return Failure(to, "the density is not positive; the waves are too strong for this model");
-    }
-    if (accurate) {
+    if (run_->fixed_step ? estimate <= kUselessStepError : strain <= kLargestStrain) {
+      if (!(report.least_density > -1)) {
+        return Failure(to, "the density is not positive; the waves are too strong for this model");
+      }
       ++coverage.steps;
       coverage.error += error;
       return {};
@@ -186,10 +141,38 @@ class SpectralSolver final : public Solver {
                                        "{}; lower it, or leave it out",
                                        *run_->fixed_step));
     }
-    if (halvings == kMostHalvings || control_.IsTooShort(duration)) return BlowUp(from);
+    if (halvings == kMostHalvings || control_.IsTooShort(duration)) {
+      return Failure(from,
+                     "the solution grows without bound; the waves are too strong or too short for "
+                     "this model, so use the direct one");
+    }
     SpectralState middle;
     PW_RETURN_IF_ERROR(Cover(from, duration / 2, halvings + 1, middle, coverage));
     return Cover(middle, duration / 2, halvings + 1, to, coverage);
+  }
+
+  Status Failure(SpectralState state, std::string_view cause) {
+    grid_.stepper().Prepare(state);
+    return Breakdown(time(), grid_.PlaceOf(MostDisturbedPoint(grid_.collocation())), cause);
+  }
+
+  FlowState AtEnds() const { return StateAtEnds(*run_, grid_.collocation()); }
+
+  void WatchEnds() {
+    if (!grid_.covers_domain() || HasWarned("wraps_round")) return;
+    if (const auto warning = end_watch_->Check(time(), AtEnds(), AtEnds())) {
+      Warn(warning->code, warning->message);
+    }
+  }
+
+  void WatchThroat() {
+    if (steps() % kStepsBetweenThroatChecks != 0 || HasWarned("chokes")) return;
+    if (const std::optional<int64_t> point = FindChoking(*run_, grid_.collocation())) {
+      Warn("chokes", fmt::format("the flow through the narrowest section nears the speed of sound "
+                                 "at t = {:.4g}, x = {:.4g}; no homogenized model holds there, so "
+                                 "use the direct one",
+                                 time(), grid_.PlaceOf(*point)));
+    }
   }
 
   void CountError(double error) {
@@ -200,126 +183,32 @@ class SpectralSolver final : public Solver {
                                        time(), *run_->fixed_step));
   }
 
-  void AdaptGrid() {
-    const double error = GridError(state_.waves);
-    if (IsFinest() && error > kNoticeableError) WarnUnresolved();
-    const bool too_coarse = !IsFinest() && error > run_->tolerance;
-    if (too_coarse) Refine();
-    if (too_coarse || !(CoversDomain() || FindStillGas().Surrounds(Guard()))) Regrid();
-  }
-
   void WarnUnresolved() {
     if (HasWarned("unresolved")) return;
-    Warn("unresolved",
-         fmt::format("the spectrum is not resolved from t = {:.4g}; raise "
-                     "homogenized.points_per_period above {:.3g}, or use the direct model if the "
-                     "solution has jumps or shocks",
-                     time(), PointsPerPeriod()));
-  }
-
-  // In Units, to leading order.
-  double MassFlux(Complex fields) const {
-    const Profile& pipe = run_->problem.pipe;
-    if (!run_->period_grid) return fields.imag();
-    return (1 + fields.real()) * fields.imag() / (pipe.mean_area() * pipe.mean_inverse_area());
-  }
-
-  // These two look at the state last evaluated. For the first, the grid must cover the domain.
-  FlowState StateAtEnds() const {
-    const Complex fields = stepper_->grid().SmoothedFieldsAt(0);
-    return {run_->units.density * (1 + fields.real()), run_->units.mass_flux * MassFlux(fields)};
-  }
-
-  // No steady flow carries more through the narrowest section than the sonic one.
-  void WatchThroat() {
-    if (steps() % kStepsBetweenThroatChecks != 0 || HasWarned("chokes")) return;
-    const Problem& problem = run_->problem;
-    const double power = (problem.gas.gamma + 1) / 2;
-    const double sonic_flux = problem.pipe.min_area() / problem.pipe.mean_area() *
-                              std::pow(power, -power / (problem.gas.gamma - 1));
-    const Collocation& grid = stepper_->grid();
-    for (int64_t point = 0; point < grid.points(); ++point) {
-      const double flux = std::abs(MassFlux(grid.FieldsAt(point)));
-      const double rise = grid.FieldsAt(point).real();
-      // The tangent lies below the power, and spares most points from it.
-      if (flux <= sonic_flux * (1 + power * rise)) continue;
-      if (!(flux > sonic_flux * std::pow(1 + rise, power))) continue;
-      Warn("chokes", fmt::format("the flow through the narrowest section nears the speed of sound "
-                                 "at t = {:.4g}, x = {:.4g}; no homogenized model holds there, so "
-                                 "use the direct one",
-                                 time(), PlaceOf(point)));
-      return;
-    }
-  }
-
-  double PlaceOf(int64_t point) const {
-    const double share =
-        static_cast<double>(point) / static_cast<double>(stepper_->grid().points());
-    const double place =
-        static_cast<double>(window_.first) + share * static_cast<double>(window_.periods);
-    return run_->problem.domain.start + place * run_->units.length;
-  }
-
-  Status BlowUp(const SpectralState& state) {
-    return Failure(state,
-                   "the solution grows without bound; the waves are too strong or too short for "
-                   "this model, so use the direct one");
-  }
-
-  // Names the place where `state` is furthest from the background.
-  Status Failure(SpectralState state, std::string_view cause) {
-    stepper_->Prepare(state);
-    const Collocation& grid = stepper_->grid();
-    const auto departure = [&](int64_t point) {
-      return std::abs(std::log(std::max(1 + grid.FieldsAt(point).real(), 1e-300)));
-    };
-    int64_t worst = 0;
-    for (int64_t point = 1; point < grid.points(); ++point) {
-      if (departure(point) > departure(worst)) worst = point;
-    }
-    return Breakdown(time(), PlaceOf(worst), cause);
+    Warn("unresolved", fmt::format("the spectrum is not resolved from t = {:.4g}; raise "
+                                   "homogenized.points_per_period above {:.3g}, or use the direct "
+                                   "model if the solution has jumps or shocks",
+                                   time(), grid_.points_per_period()));
   }
 
   void SaveState(ByteWriter& writer) const override {
-    writer.Put(resolution_);
-    writer.Put(window_.first);
-    writer.Put(window_.periods);
     writer.Put(control_.rung());
     writer.Put(summed_error_);
-    writer.PutArray(std::span(reinterpret_cast<const double*>(state_.waves.data()),
-                              state_.waves.size() * sizeof(PairBlock) / sizeof(double)));
+    grid_.Save(state_, writer);
   }
 
   bool LoadState(ByteReader& reader) override {
-    resolution_ = reader.Get<int64_t>();
-    const Window window{reader.Get<int64_t>(), reader.Get<int64_t>()};
     control_.set_rung(reader.Get<int32_t>());
     summed_error_ = reader.Get<double>();
-    const StoredDoubles stored = reader.GetDoubles();
-    const auto points = static_cast<int64_t>(stored.size() / 2);
-    const int64_t least_resolution = run_->fixed_grid ? run_->most_points : kLeastGridPoints;
-    const bool fits = window.IsWithin(periods()) && resolution_ >= least_resolution &&
-                      resolution_ <= run_->most_points && points >= kLeastGridPoints &&
-                      points <= run_->most_points && stored.size() % (2 * kGridMultiple) == 0 &&
-                      control_.rung() > -1000 && control_.rung() < 1000;
-    if (!fits) return false;
-    UseGrid({window, points});
-    state_.waves.resize(stepper_->grid().blocks());
-    stored.CopyTo(0, {reinterpret_cast<double*>(state_.waves.data()), stored.size()});
-    stepper_->Prepare(state_);
-    return true;
+    return grid_.Load(reader, state_) && std::isnormal(StepLength());
   }
 
   std::shared_ptr<const SpectralRun> run_;
-  double impedance_;  // Of long waves.
+  AdaptiveGrid grid_;
   StepControl control_;
-  int64_t resolution_ = 0;  // The points that the whole domain would have, at least.
-  Window window_{};
-  std::optional<Stepper> stepper_;
-  std::optional<EndWatch> end_watch_;
-  double stable_step_ = 0;
   SpectralState state_;
-  SpectralState next_;       // Scratch.
+  SpectralState next_;  // Scratch.
+  std::optional<EndWatch> end_watch_;
   double summed_error_ = 0;  // Of fixed steps.
 };
 
@@ -332,7 +221,8 @@ Result<std::unique_ptr<Solver>> StartSpectralSolver(std::shared_ptr<const Spectr
   PW_ASSIGN_OR_RETURN(const InitialModes initial,
                       (run->period_grid ? Order5InitialModes : Order3InitialModes)(
                           run->problem, run->units, cells));
-  return std::make_unique<SpectralSolver>(std::move(run), initial);
+  const InitialSpectrum spectrum(initial, run->model.Linearized(0).impedance.real());
+  return std::make_unique<SpectralSolver>(std::move(run), initial.fields, spectrum);
 }
 
 }  // namespace pipewave

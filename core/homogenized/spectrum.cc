@@ -8,6 +8,7 @@ namespace {
 
 // A share of 1e-4 of this is the round-off in a density of 1.
 constexpr double kLeastSize = 1e-12;
+constexpr double kErrorPerTail = 3;  // As found on the paper's cases.
 
 double SquaresFrom(const ModePairs& waves, size_t block) {
   const WeightedPairs all{1, waves.data() + block};
@@ -24,8 +25,14 @@ double SizeOf(const ModePairs& waves) {
   return std::sqrt(squares) + kLeastSize;
 }
 
-double TailShare(const ModePairs& waves, int parts) {
-  return std::sqrt(SquaresFrom(waves, waves.size() * (parts - 1) / parts)) / SizeOf(waves);
+// The last eighth tells best what is cut off, but may fall between the harmonics of a periodic
+// wave. The last third cannot, and in a spectrum that falls exponentially it tells the same.
+double GridError(const ModePairs& waves) {
+  const double size = SizeOf(waves);
+  const auto share_in_last = [&](size_t parts) {
+    return std::sqrt(SquaresFrom(waves, waves.size() * (parts - 1) / parts)) / size;
+  };
+  return std::max(kErrorPerTail * share_in_last(8), 2 * std::pow(share_in_last(3), 1.5));
 }
 
 InitialSpectrum::InitialSpectrum(const InitialModes& initial, double impedance)
@@ -43,6 +50,10 @@ double InitialSpectrum::ShareFrom(int64_t mode) const {
     return std::sqrt(squares_from_[std::min(first, std::ssize(squares_from_) - 1)]);
   };
   return size_from(mode) / (size_from(1) + kLeastSize);
+}
+
+double InitialSpectrum::GridError(int64_t points) const {
+  return kErrorPerTail * ShareFrom(points * 7 / 16);
 }
 
 }  // namespace pipewave

@@ -12,8 +12,8 @@ namespace pipewave {
 
 double SizeOf(const ModePairs& waves);
 
-// The share of that size in the last 1 / `parts` of the modes, rounded up to whole blocks.
-double TailShare(const ModePairs& waves, int parts);
+// The grid's error as a share of that size, from how much lies at the end of the spectrum.
+double GridError(const ModePairs& waves);
 
 // Shares of the initial state's size.
 class InitialSpectrum {
@@ -23,6 +23,8 @@ class InitialSpectrum {
 
   // The share in this mode and all higher ones.
   double ShareFrom(int64_t mode) const;
+  // As the function of that name, on a grid that covers the domain.
+  double GridError(int64_t points) const;
 
  private:
   std::vector<double> squares_from_;

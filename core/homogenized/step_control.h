@@ -12,12 +12,10 @@ class StepControl {
  public:
   StepControl(const Forecast& forecast, int order);
 
-  // No step is longer than `limit`, or than the time in which a pulse could slip past unseen.
-  void LimitTo(double limit);
-
-  double step() const;
+  // It is within the integrator's `stable_step`, and too short for a pulse to slip past unseen.
+  double Step(double stable_step) const;
   // Takes the strain of the step just tried, which may be NaN.
-  void Adapt(double strain);
+  void Adapt(double strain, double stable_step);
   // True for a step so far below the forecast that it must be following a singularity.
   bool IsTooShort(double step) const { return step < shortest_; }
 
@@ -26,13 +24,13 @@ class StepControl {
   void set_rung(int32_t rung) { rung_ = rung; }
 
  private:
+  double Longest(double stable_step) const;
   double StepOn(int32_t rung) const;
 
   int order_;
   double first_;
   double shortest_;
   double crossing_time_;
-  double longest_;
   int32_t rung_ = 0;
 };
 
