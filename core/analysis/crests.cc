@@ -14,6 +14,16 @@ struct Flank {
   bool reaches_half;
 };
 
+bool IsFlatAfter(const Signal& signal, int64_t top) {
+  return std::abs(signal[top] - signal[top + 2]) <= 1e-12 * signal[top];
+}
+
+// From a local maximum to the top of the parabola through it and its neighbours.
+double ShiftToVertex(const Signal& signal, int64_t top) {
+  return (signal[top + 1] - signal[top - 1]) /
+         (2 * (2 * signal[top] - signal[top - 1] - signal[top + 1]));
+}
+
 // Walks away from a local maximum. Gives nothing if that is only a shoulder of a higher one.
 std::optional<Flank> WalkFlank(const Signal& signal, int64_t top, int direction, double height) {
   double lowest = signal[top];
@@ -50,11 +60,16 @@ double Signal::operator[](int64_t index) const {
 Signal Signal::MovingAverage(int64_t length) const {
   Signal average{std::vector<double>(values.size()), periodic, mirror_sign};
   const int64_t reach = length / 2;
+  long double sum = 0;
+  for (int64_t i = -reach; i < reach; ++i) sum += (*this)[i];
   for (int64_t i = 0; i < size(); ++i) {
+    const long double first = (*this)[i - reach];
+    const long double last = (*this)[i + reach];
+    sum += last;
     // A window of even length takes half of the sample at each of its ends.
-    double sum = length % 2 == 0 ? -((*this)[i - reach] + (*this)[i + reach]) / 2 : 0;
-    for (int64_t j = i - reach; j <= i + reach; ++j) sum += (*this)[j];
-    average.values[i] = sum / static_cast<double>(length);
+    average.values[i] =
+        static_cast<double>((length % 2 == 0 ? sum - (first + last) / 2 : sum) / length);
+    sum -= first;
   }
   return average;
 }
@@ -66,7 +81,8 @@ std::vector<Crest> FindCrests(const Signal& signal, double least_height) {
     const double rise = signal[top] - signal[top - 1];
     const double fall = signal[top] - signal[top + 1];
     if (!(signal[top] > least_height && rise > 0 && fall >= 0)) continue;
-    const double shift = (rise - fall) / (2 * (rise + fall));  // To the top of a parabola.
+    const bool is_flat = IsFlatAfter(signal, top);
+    const double shift = is_flat ? 0 : ShiftToVertex(signal, top);
     const double height = signal[top] + shift * (rise - fall) / 4;
     const std::optional<Flank> left = WalkFlank(signal, top, -1, height);
     if (!left) continue;
@@ -78,13 +94,20 @@ std::vector<Crest> FindCrests(const Signal& signal, double least_height) {
     const double width = left->reaches_half == right->reaches_half
                              ? left_length + right_length
                              : 2 * (left->reaches_half ? left_length : right_length);
-    // A flat top has no one highest point.
-    const bool is_flat = rise + fall < 1e-9 * height && width * width < 1e8;
     const double centre = is_flat ? (right->length - left->length) / 2 : shift;
     crests.push_back({static_cast<double>(top) + centre, height, width,
                       top - std::llround(left->length), top + std::llround(right->length)});
   }
   return crests;
+}
+
+double SmoothedPlace(const Crest& crest, const Signal& smoothed) {
+  int64_t top = crest.first;
+  for (int64_t i = crest.first; i <= crest.last; ++i) {
+    if (smoothed[i] > smoothed[top]) top = i;
+  }
+  if (top == crest.first || top == crest.last || IsFlatAfter(smoothed, top)) return crest.place;
+  return static_cast<double>(top) + ShiftToVertex(smoothed, top);
 }
 
 }  // namespace pipewave

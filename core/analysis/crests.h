@@ -32,4 +32,7 @@ struct Crest {
 // it rises higher. In the order of the samples.
 std::vector<Crest> FindCrests(const Signal& signal, double least_height);
 
+// The place of the maximum that a smoothed signal has within the crest, or else the crest's own.
+double SmoothedPlace(const Crest& crest, const Signal& smoothed);
+
 }  // namespace pipewave

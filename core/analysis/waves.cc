@@ -138,13 +138,19 @@ Status WaveFinder::Add(std::string_view frame_bytes) {
   Law law = physics_->order3 ? Order3Law(physics_->order3->equations[0], per_period,
                                          std::move(density), std::move(mass_flux))
                              : MassLaw(physics_->medium.pipe, cells, std::move(density), mass_flux);
-  // Averaging twice removes the structure within a period, and keeps the law.
-  law.mass = Slope(law.mass.MovingAverage(per_period).MovingAverage(per_period));
-  law.flux_slope = law.flux_slope.MovingAverage(per_period).MovingAverage(per_period);
+  // A narrow wave's structure within a period reaches down to wavelengths of two periods. Averages
+  // over several lengths remove all of it, and keep the law.
+  for (const int64_t half_periods : {2, 2, 3, 3, 4, 4}) {
+    law.mass = law.mass.MovingAverage(half_periods * per_period / 2);
+    law.flux_slope = law.flux_slope.MovingAverage(half_periods * per_period / 2);
+  }
+  const Signal mass_slope = Slope(law.mass);
 
+  // One average leaves ripples that shift a narrow top by a good part of a period.
+  const Signal smoothed = averaged.MovingAverage(per_period).MovingAverage(3 * per_period / 2);
   const double spacing = domain.period / static_cast<double>(per_period);
   for (const Crest& crest : crests) {
-    double distance = (crest.place + 0.5) * spacing;
+    double distance = (SmoothedPlace(crest, smoothed) + 0.5) * spacing;
     if (domain.periodic()) distance -= domain.length() * std::floor(distance / domain.length());
     // The mirror makes a crest of any slope at an end, which is right only at a wall.
     if ((domain.left == Boundary::kOutflow && distance < domain.period) ||
@@ -154,7 +160,7 @@ Status WaveFinder::Add(std::string_view frame_bytes) {
     if (distance < -spacing / 4) continue;  // The image of a crest inside.
     found.waves.push_back({domain.start + distance, crest.height * units.density,
                            crest.width * spacing,
-                           SpeedOf(crest, law.mass, law.flux_slope) * units.speed});
+                           SpeedOf(crest, mass_slope, law.flux_slope) * units.speed});
   }
   std::sort(found.waves.begin(), found.waves.end(),
             [](const Wave& a, const Wave& b) { return a.place < b.place; });
