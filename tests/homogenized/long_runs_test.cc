@@ -1,0 +1,39 @@
+#include "tests/homogenized/support.h"
+
+namespace pipewave::test {
+namespace {
+
+using LongRun = BothOrders;
+
+TEST_P(LongRun, IsConvergedForAsLongAsItsSettingsAreTrusted) {
+  const std::vector<std::pair<std::string, Lines>> cases = {
+      {"step-2", {DomainOf(-150, 150)}},
+      {"sine-2", {DomainOf(-150, 150)}},
+      {"skew", {DomainOf(-100, 100)}},
+      {"step-2", {DomainOf(-1200, 1200), Gaussian(3e-4, 50)}},
+      {"step-2", {DomainOf(-400, 400), Gaussian(5e-3, 50)}},
+      {"step-2", {DomainOf(-150, 150), Gaussian(0.03, 30)}},
+      {"step-2", {DomainOf(-100, 100), Gaussian(0.01, 2)}},
+      {"step-2", {DomainOf(-100, 100), Gaussian(-0.05, 8)}},
+      {"step-1", {DomainOf(-60, 60), Gaussian(0.02, 8), "pipe.steps = { areas = [1, 0.7] }"}},
+      {"step-1", {DomainOf(-100, 100), Gaussian(0.01, 8), "pipe.steps = { areas = [1, 0.02] }"}}};
+  for (const auto& [name, overrides] : cases) {
+    Spec spec = ReferenceSpec("homogenized/" + name, overrides);
+    spec.homogenized.order = GetParam();
+    spec.output.times = {Unwrap(MakePlan(spec)).trusted_until};
+    const Frame frame = LastFrame(spec);
+    spec.homogenized.tolerance = 3e-6;
+    EXPECT_LT(Apart(frame, LastFrame(spec)), 1e-3) << name << ' ' << overrides.back();
+  }
+}
+
+TEST_P(LongRun, MeetsTheReferenceWithThePapersIntegrator) {
+  const std::string name = GetParam() == 3 ? "homogenized/step-2" : "order5/step-2";
+  const Frame frame = LastFrame(ReferenceSpec(name, {"homogenized.integrator = 'ssprk3'"}));
+  EXPECT_LT(ErrorOf(frame, ReferenceFrames(name).at(600)), 1e-3);
+}
+
+INSTANTIATE_TEST_SUITE_P(, LongRun, ::testing::Values(3, 5));
+
+}  // namespace
+}  // namespace pipewave::test
