@@ -15,3 +15,7 @@ find_package(benchmark REQUIRED)
 add_executable(pipewave-bench-kernels kernels.cc arithmetic_peak.cc)
 target_link_libraries(pipewave-bench-kernels
   PRIVATE pipewave_test_support pipewave_plain_fwave benchmark::benchmark_main)
+
+add_executable(pipewave-bench-homogenized homogenized_kernels.cc arithmetic_peak.cc)
+target_link_libraries(pipewave-bench-homogenized
+  PRIVATE pipewave_test_support benchmark::benchmark_main)
