@@ -1,5 +1,7 @@
-"""Peak memory of `pipewave lookup -o FILE.nc` for a result of 2 GB, against one of 0.1 GB."""
+"""Peak memory of `pipewave lookup -o FILE.nc` for a result of 2 GB, against one of 0.2 GB."""
 
+import contextlib
+import io
 import sys
 import tempfile
 import time
@@ -37,6 +39,7 @@ def export(user: User, intervals: int) -> tuple[int, int]:
 
 def measure() -> list[tuple[str, str, str]]:
     with (
+        contextlib.redirect_stdout(io.StringIO()),  # The harness prints the server's log.
         tempfile.TemporaryDirectory() as folder,
         Server(Path(folder)).start() as server,
         User(folder) as user,

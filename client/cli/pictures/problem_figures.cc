@@ -91,7 +91,7 @@ Figure DispersionFigure(const std::string& title, const v1::DispersionResponse& 
     const double high = std::min(dispersion.band_gap_end(), frequency.y_range->end);
     exact = BrokenBetweenBands(exact, period);
     if (low < high) {
-      frequency.series.push_back({"first band gap",
+      frequency.series.push_back({"band gap",
                                   {{k.start, low}, {k.end, low}, {k.end, high}, {k.start, high}},
                                   Style::kFilled,
                                   kGrey});

@@ -89,7 +89,7 @@ def words_in(picture):
         (["run", *SMALL, "--set", "initial.gaussian.amplitude=1e-8", "--plot"], ["density - 0.3"]),
         (["compare", *SMALL, "--orders", "3,5", "--plot"], ["direct", "homogenized, order 5"]),
         (["waves", *SOLITARY, *HOMOGENIZED, "--plot"], ["crests, with their speeds"]),
-        (["dispersion", "sine-1", "--plot"], ["exact", "KdV type", "order 5", "first band gap"]),
+        (["dispersion", "sine-1", "--plot"], ["exact", "KdV type", "order 5", "band gap"]),
         (["pipe", "sine-1", "--plot"], ["area", "radius"]),
     ],
 )
