@@ -84,19 +84,21 @@ std::vector<Crest> FindCrests(const Signal& signal, double least_height) {
     const bool is_flat = IsFlatAfter(signal, top);
     const double shift = is_flat ? 0 : ShiftToVertex(signal, top);
     const double height = signal[top] + shift * (rise - fall) / 4;
-    const std::optional<Flank> left = WalkFlank(signal, top, -1, height);
+    std::optional<Flank> left = WalkFlank(signal, top, -1, height);
     if (!left) continue;
-    const std::optional<Flank> right = WalkFlank(signal, top, 1, height);
+    std::optional<Flank> right = WalkFlank(signal, top, 1, height);
     if (!right) continue;
-    const double left_length = left->length + shift;
-    const double right_length = right->length - shift;
-    // A flank that a neighbour hides is taken to mirror the other one.
-    const double width = left->reaches_half == right->reaches_half
-                             ? left_length + right_length
-                             : 2 * (left->reaches_half ? left_length : right_length);
-    const double centre = is_flat ? (right->length - left->length) / 2 : shift;
-    crests.push_back({static_cast<double>(top) + centre, height, width,
-                      top - std::llround(left->length), top + std::llround(right->length)});
+    left->length += shift;
+    right->length -= shift;
+    // A crest with one hidden flank is taken as symmetric. Its open flank may run on along a shelf,
+    // so the shorter one counts.
+    if (left->reaches_half != right->reaches_half) {
+      left->length = right->length = std::min(left->length, right->length);
+    }
+    const double place =
+        static_cast<double>(top) + (is_flat ? (right->length - left->length) / 2 : shift);
+    crests.push_back({place, height, left->length + right->length, top - std::llround(left->length),
+                      top + std::llround(right->length)});
   }
   return crests;
 }

@@ -49,8 +49,10 @@ class SpectralSolver final : public Solver {
     if (spectrum.GridError(grid_.collocation().points()) > kNoticeableError) WarnUnresolved();
     WatchThroat();
     grid_.FitWindow(state_, StepLength());
-    // The spectrum widens fastest in the first step, and frames within it need the grid for that.
-    if (!grid_.is_finest()) static_cast<void>(TryStep());
+    // Frames within the first step need its grid, since the spectrum widens fastest then, and need
+    // to be warned of a fixed step that is far too long.
+    const Result<Coverage> trial = TryStep();
+    if (run_->fixed_step && !(trial.ok() && trial->error <= kNoticeableError)) WarnLongStep();
   }
 
  private:
@@ -85,7 +87,8 @@ class SpectralSolver final : public Solver {
     WatchEnds();
     WatchThroat();
     if (run_->fixed_step) {
-      CountError(coverage.error);
+      summed_error_ += coverage.error;
+      if (summed_error_ > kNoticeableError) WarnLongStep();
     } else {
       control_.Adapt(coverage.strain, grid_.stable_step());
     }
@@ -175,9 +178,8 @@ class SpectralSolver final : public Solver {
     }
   }
 
-  void CountError(double error) {
-    summed_error_ += error;
-    if (summed_error_ <= kNoticeableError || HasWarned("long_time_step")) return;
+  void WarnLongStep() {
+    if (HasWarned("long_time_step")) return;
     Warn("long_time_step", fmt::format("the error of the time steps may pass 1% from t = {:.4g}; "
                                        "lower homogenized.time_step from {}, or leave it out",
                                        time(), *run_->fixed_step));

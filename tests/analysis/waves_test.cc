@@ -72,6 +72,14 @@ TEST(Waves, ThatOverlapAreToldApart) {
   EXPECT_NEAR(waves[0].width / (kWidthPerScale * 5), 1, 0.05);
 }
 
+TEST(Waves, OnAShelfAreNoWiderThanTheirSpacing) {
+  const std::vector<Wave> waves =
+      WavesIn(FrameOf({{90, 0.04, 30, 1}, {100, 0.02, 1.5, 1}, {105, 0.05, 1.5, 1}}));
+  ASSERT_EQ(waves.size(), 2);
+  EXPECT_LT(waves[0].width, 5);
+  EXPECT_LT(waves[1].width, 5);
+}
+
 TEST(Waves, WithAFlatTopAreAtItsMiddle) {
   const Spec spec =
       SkewSpec(3, {"model = 'direct'", "direct.scheme = 'fwave'", "output.times = [0]",

@@ -114,6 +114,12 @@ TEST(Order5, NeedsAPositiveOperator) {
   EXPECT_FALSE(check(-0.03, 1e-4).ok());
 }
 
+TEST(Order5, RefusesAPipeWhoseOperatorIsNotPositive) {
+  EXPECT_THAT(Refusal(SkewSpec(5, {"pipe.steps = { areas = [1.5, 150, 2.4, 2400], "
+                                   "fractions = [0.09, 0.66, 0.11, 0.14] }"})),
+              AllOf(HasSubstr("must be positive for every k"), HasSubstr("nu = -0.001")));
+}
+
 TEST(Order5, RefusesAProfileOfTooManyPieces) {
   Spec spec = SkewSpec(5);
   spec.pipe = {.table = PipeTableSpec{}};

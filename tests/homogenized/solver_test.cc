@@ -148,6 +148,11 @@ TEST_P(Spectral, WarnsOfAFixedStepThatSpoilsTheResult) {
   EXPECT_THAT(outcome.FindWarning("long_time_step")->message, HasSubstr("homogenized.time_step"));
 }
 
+TEST_P(Spectral, WarnsOfAFixedStepThatIsLongerThanTheRun) {
+  const Outcome outcome = Solve(Skew({"homogenized.time_step = 1000", "output.times = [15]"}));
+  EXPECT_NE(outcome.FindWarning("long_time_step"), nullptr);
+}
+
 TEST_P(Spectral, WarnsWhereTheModelDoesNotHold) {
   const Outcome narrow = Solve(Skew({Gaussian(0.01, 0.5), "output.times = [0]"}));
   EXPECT_NE(narrow.FindWarning("short_waves"), nullptr);
