@@ -4,6 +4,17 @@
 #include <cmath>
 
 namespace pipewave {
+namespace {
+
+// What the densest gas would reach in a plain pipe if it met the thinnest, roughly.
+double ReleaseVelocity(const Problem& problem) {
+  const Gas& gas = problem.gas;
+  const double densest = problem.initial.max_density();
+  const double thinnest = problem.initial.min_density();
+  return gas.SoundSpeed(std::sqrt(densest * thinnest)) * std::log(densest / thinnest) / 2;
+}
+
+}  // namespace
 
 double RestingDensity(const Problem& problem) {
   return std::clamp(problem.gas.background, problem.initial.min_density(),
@@ -20,12 +31,11 @@ double ExpectedSignalSpeed(const Problem& problem) {
   const InitialState& initial = problem.initial;
   const Profile& pipe = problem.pipe;
   const double sound = problem.gas.SoundSpeed(initial.max_density());
-  // The disturbance splits in two, and its gas is fastest in the throat.
-  const double flux = std::max(initial.max_mass_flux(),
-                               initial.amplitude() / 2 * pipe.mean_area() * LongWaveSpeed(problem));
-  const double velocity = flux / (pipe.min_area() * initial.max_density());
   const double given = initial.max_mass_flux() / (pipe.mean_area() * initial.max_density());
-  return sound + std::max(given, std::min(velocity, 2 * sound));
+  const double velocity = std::max(given, ReleaseVelocity(problem));
+  // The gas is fastest in the throat, until that chokes.
+  const double in_throat = velocity * pipe.mean_area() / pipe.min_area();
+  return sound + std::max(velocity, std::min(in_throat, 2 * sound));
 }
 
 double LongWaveSpeed(const Problem& problem) {
@@ -37,7 +47,9 @@ std::function<double(double)> SpreadingCost(const Problem& problem, double busy_
                                             double still_share) {
   const double length = problem.domain.length();
   const double at_start = problem.initial.disturbed_length() / length;
-  const double growth = 2 * problem.gas.SoundSpeed(problem.initial.max_density()) / length;
+  const double growth =
+      (2 * problem.gas.SoundSpeed(problem.initial.max_density()) + ReleaseVelocity(problem)) /
+      length;
   return [=](double time) {
     const double spreading = std::clamp((1 - at_start) / growth, 0.0, time);
     const double moving = spreading * (at_start + growth * spreading / 2) + (time - spreading);

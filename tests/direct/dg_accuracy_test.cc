@@ -132,6 +132,15 @@ TEST(Dg, NeedsNoElementsForTheKinksOfAMeasuredProfile) {
   EXPECT_GT(Distance(CellsOf(LastFrame(smooth), 1).density, limit, 1), 1e-4);
 }
 
+TEST(Dg, PutsAnEdgeAtAStepThatWasMeasuredAsARamp) {
+  const Spec ramps =
+      SmallSpec({"pipe = { table = { x = [0, 0.299, 0.301, 1], area = [1, 1, 3, 3] } }"});
+  const std::vector<dg::Edge> edges =
+      dg::PlaceEdges(Unwrap(MakeMedium(ramps)).pipe, 0, 0.8, std::nullopt);
+  ASSERT_EQ(edges.size(), 2);
+  EXPECT_NEAR(edges[1].place, 0.3, 1e-3);
+}
+
 TEST(Dg, WarnsAndNamesTheSettingWhenTheWavesOutgrowTheMesh) {
   const Outcome outcome =
       Solve(ReferenceSpec("direct/sine-2", {"direct.elements_per_period = 2", "direct.degree = 3",

@@ -14,39 +14,65 @@ namespace {
 
 // The time step shrinks with the narrowest element, so slivers are left inside their neighbours.
 constexpr double kNarrowest = 1e-3;
+// In the logarithm of the area. Smaller steps are not worth a narrow element.
+constexpr double kLargeStep = 0.2;
 
-// Edges at the steps, the largest first.
-std::vector<Edge> FixedEdges(const Profile& pipe, double phase) {
-  struct Candidate {
-    double place;
-    double size;
-  };
-  std::vector<Candidate> candidates;
+struct Candidate {
+  double y;
+  double size;  // The change in the area's logarithm, or 0 for a ramp.
+};
+
+std::vector<Candidate> Steps(const Profile& pipe) {
+  std::vector<Candidate> steps;
   const std::vector<Piece>& pieces = pipe.pieces();
   for (size_t i = 0; i < pieces.size(); ++i) {
     if (!pieces[i].starts_with_jump) continue;
     const Piece& before = pieces[(i + pieces.size() - 1) % pieces.size()];
     const double ratio =
         pipe.AreaWithin(pieces[i], pieces[i].start) / pipe.AreaWithin(before, before.end);
-    const double place = pieces[i].start - phase;
-    candidates.push_back({place - std::floor(place), std::abs(std::log(ratio))});
+    steps.push_back({pieces[i].start, std::abs(std::log(ratio))});
   }
+  return steps;
+}
+
+// A measured step is a ramp from one row to the next. This finds the middles of such ramps.
+void AddRamps(const Profile& pipe, std::vector<Candidate>& candidates) {
+  constexpr int kPanels = 128;
+  std::array<double, kPanels> inverse_area{};
+  for (int i = 0; i < kPanels; ++i) {
+    inverse_area[i] = pipe.Integrate(1.0 * i / kPanels, (i + 1.0) / kPanels,
+                                     [](double, double area) { return 1 / area; });
+  }
+  // The ramp lies within panels i and i + 1.
+  for (int i = 0; i < kPanels; ++i) {
+    const auto at = [&](int offset) { return inverse_area[(i + offset + kPanels) % kPanels]; };
+    const auto change = [&](int from, int to) { return std::abs(std::log(at(to) / at(from))); };
+    if (change(-1, 2) < std::max({kLargeStep, 8 * change(-2, -1), 8 * change(2, 3)})) continue;
+    const double past_middle = (at(0) + at(1) - 2 * at(-1)) / (at(2) - at(-1));
+    candidates.push_back({(i + 2 - std::clamp(past_middle, 0.0, 2.0)) / kPanels, 0});
+  }
+}
+
+// Edges at the steps, the largest first, and then at the ramps.
+std::vector<Edge> FixedEdges(const Profile& pipe, double phase) {
+  std::vector<Candidate> candidates = Steps(pipe);
+  AddRamps(pipe, candidates);
   std::stable_sort(candidates.begin(), candidates.end(),
                    [](const Candidate& a, const Candidate& b) { return a.size > b.size; });
   std::map<double, bool> chosen = {{0, false}, {1, false}};
-  for (const Candidate& candidate : candidates) {
-    const auto after = chosen.upper_bound(std::min(candidate.place, 1 - 1e-12));
-    const double room =
-        std::min(after->first - candidate.place, candidate.place - std::prev(after)->first);
-    const bool large = candidate.size > 0.2;
-    if (std::min(candidate.place, 1 - candidate.place) < 1e-9) {
-      chosen[0] = true;
-    } else if (room >= (large ? kNarrowest : 1.0 / 16) * (1 - 1e-9)) {
-      chosen[candidate.place] = true;
+  for (const auto& [y, size] : candidates) {
+    const double place = y - phase - std::floor(y - phase);
+    const auto after = chosen.upper_bound(std::min(place, 1 - 1e-12));
+    const double room = std::min(after->first - place, place - std::prev(after)->first);
+    if (std::min(place, 1 - place) < 1e-9) {
+      chosen[0] = chosen[0] || size > 0;
+    } else if (room >= (size > kLargeStep ? kNarrowest : 1.0 / 16) * (1 - 1e-9)) {
+      chosen[place] = size > 0;
     }
   }
   chosen.erase(1);
   std::vector<Edge> edges;
+  edges.reserve(chosen.size());
   for (const auto& [place, at_step] : chosen) edges.push_back({place, at_step});
   return edges;
 }

@@ -14,8 +14,10 @@ namespace {
 
 constexpr int64_t kMostElementsPerPeriod = kMostCellsPerPeriod / dg::kMostNodes;
 constexpr double kSecondsPerNodeStep = 2.2e-8;
-// Subcells cost about ten times as much, and cover part of the moving gas.
-constexpr double kShockSlowdown = 3;
+// Subcells cost about ten times as much. They cover a little of the moving gas at shocks, and most
+// of it when the flow is near the speed of sound.
+constexpr double kShockSlowdown = 2;
+constexpr double kSonicSlowdown = 10;
 
 template <typename T>
 Status CheckAbsent(std::string_view field, const std::optional<T>& value) {
@@ -57,8 +59,10 @@ Cost CostOf(const Problem& problem, const dg::Resolution& resolution) {
   const double time_step = resolution.cfl * dg::Element(resolution.nodes).stable_step * narrowest *
                            problem.domain.period / ExpectedSignalSpeed(problem);
   const bool shocks = resolution.shocks != dg::Shocks::kNotExpected;
-  const double element_rate =
-      kSecondsPerNodeStep * resolution.nodes / time_step * (shocks ? kShockSlowdown : 1);
+  const bool sonic =
+      ExpectedSignalSpeed(problem) > 1.8 * problem.gas.SoundSpeed(problem.initial.max_density());
+  const double slowdown = sonic ? kSonicSlowdown : shocks ? kShockSlowdown : 1;
+  const double element_rate = kSecondsPerNodeStep * resolution.nodes / time_step * slowdown;
   const auto spreading = SpreadingCost(problem, element_rate * elements, 0.02);
   constexpr double kMarginElements = 60;
   // Two states and a third when a sweep is cut, a frame twice while it is made, and a checkpoint.
