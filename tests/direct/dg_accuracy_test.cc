@@ -150,6 +150,16 @@ TEST(Dg, WarnsAndNamesTheSettingWhenTheWavesOutgrowTheMesh) {
               HasSubstr("raise direct.elements_per_period from 2"));
 }
 
+// Its velocity jumps at every step while its density does not, which must not pass for shocks.
+TEST(Dg, CarriesAPulseThatStartsInMotion) {
+  const Spec spec = SmallSpec({"domain = { start = -20, end = 20 }", "output.times = [60]",
+                               "initial = { formula = { density = '1 + 0.08*exp(-(x/6)^2)', "
+                               "mass_flux = '0.041*exp(-(x/6)^2)' } }"});
+  const Outcome outcome = Solve(spec);
+  EXPECT_LT(EstimatedErrors(spec, outcome, 1).at(0), 1e-3);
+  EXPECT_FALSE(outcome.FindWarning("shock"));
+}
+
 TEST(Dg, LetsAPulseLeaveAPlainPipe) {
   const Outcome outcome = Solve(SmallSpec({"pipe.steps.areas = [1]", "domain.boundary = 'outflow'",
                                            "initial.gaussian.width = 1", "output.times = [14]"}));

@@ -50,8 +50,7 @@ Discretization::Discretization(const Problem& problem, const Resolution& resolut
                 Element(resolution.nodes), mesh),
       subcell_sound_speed(PowerFit::Make((gas.gamma - 1) / 2, operators.enthalpy.centre,
                                          PowerFit::kMostTerms, 1e-11)),
-      // A front that steepens slowly rings while its jumps are still small.
-      troubled_jump(resolution.shocks == Shocks::kBySteepening ? 2e-3 : 1e-2) {
+      troubled_jump(resolution.troubled_jump) {
   const double inset = EdgeInset(domain.start, domain.end());
   const int64_t last_shape = FirstShape(mesh.size() - 1) + element().subcells - 1;
   for (int end = 0; end < 2; ++end) {

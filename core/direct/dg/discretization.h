@@ -40,8 +40,8 @@ struct Discretization {
   Mesh mesh;
   Operators operators;
   PowerFit subcell_sound_speed;
-  double troubled_jump;  // The Survey::jump at which an element goes onto subcells.
-  Side outside[2];       // The gas beyond the two ends at time zero.
+  double troubled_jump;
+  Side outside[2];  // The gas beyond the two ends at time zero.
 };
 
 }  // namespace pipewave::dg

@@ -36,20 +36,38 @@ double Dispersion(const Profile& pipe) {
   return std::max(0.0, (1 - kWavenumber / wavenumber) / (wavenumber * wavenumber));
 }
 
+// Roughly the highest Mach number that the waves will reach in the narrowest place.
+double ThroatMach(const Problem& problem) {
+  return problem.initial.amplitude() / RestingDensity(problem) *
+         std::sqrt(problem.pipe.mean_area() / problem.pipe.mean_inverse_area()) /
+         problem.pipe.min_area();
+}
+
+// Gas that starts with a smooth mass flux is faster in the throats without being thinner there.
+// This is the size of that imbalance, as a share of the disturbance.
+double Imbalance(const Problem& problem) {
+  const InitialState& initial = problem.initial;
+  if (initial.max_mass_flux() == 0) return 0;
+  const double density = RestingDensity(problem);
+  const double mach_times_area =
+      initial.max_mass_flux() / (density * problem.gas.SoundSpeed(density));
+  return (std::pow(mach_times_area / problem.pipe.min_area(), 2) -
+          std::pow(mach_times_area / problem.pipe.max_area(), 2)) /
+         (2 * initial.amplitude() / density);
+}
+
 // The widest element, in periods, that keeps smooth waves within about 1e-3 over `distance`. The
-// constants were fitted to runs against finer ones. Each bound has a fourth root, since the error
+// constants were fitted to runs against finer ones. The fourth roots are there because the error
 // in phase goes as the distance times the fourth power of the time step.
 double WidestForWaves(const Problem& problem, double width, double scale, double dispersion,
                       double distance) {
   // A fast flow through the throat sheds harmonics.
-  const double mach = problem.initial.amplitude() / RestingDensity(problem) *
-                      std::sqrt(problem.pipe.mean_area() / problem.pipe.mean_inverse_area()) /
-                      problem.pipe.min_area();
-  const double for_long_waves =
-      0.7 * scale * std::pow(1000 * scale / distance, 0.25) * std::cbrt(0.3 / std::max(mach, 0.3));
-  // A pulse that starts at rest also sheds waves as short as the period.
-  const double short_share = std::sqrt(dispersion) / width;
-  return std::min(for_long_waves, 0.19 / std::pow(short_share + 1e-30, 0.25));
+  const double for_long_waves = 0.7 * scale * std::pow(1000 * scale / distance, 0.25) *
+                                std::cbrt(0.3 / std::max(ThroatMach(problem), 0.3));
+  // At the start, a narrow pulse and an imbalance both shed waves as short as the period.
+  const double for_short_waves = 0.19 / std::pow(std::sqrt(dispersion) / width + 1e-30, 0.25);
+  const double for_imbalance = std::max(0.125, 0.012 / (Imbalance(problem) + 1e-30));
+  return std::min({for_long_waves, for_short_waves, for_imbalance});
 }
 
 }  // namespace
@@ -72,6 +90,7 @@ Resolution ChooseResolution(const Problem& problem) {
   Shocks shocks = Shocks::kNotExpected;
   // Dispersion cannot hold back a front that is much narrower than a period.
   if (steepened < 0.1 * width && solitary < 0.45) shocks = Shocks::kBySteepening;
+  if (ThroatMach(problem) > 0.9) shocks = Shocks::kBySteepening;
   if (initial.has_jumps()) shocks = Shocks::kFromJumps;
 
   double widest = WidestForWaves(problem, width, scale, dispersion, distance);
@@ -81,9 +100,17 @@ Resolution ChooseResolution(const Problem& problem) {
     widest = std::min({plain_front ? width / 16 : 0.125, width / 8, std::sqrt(periods) / 128});
   }
   widest = std::max(widest, std::min(1.0 / 256, periods / 4096));
+
+  // Subcells damp solitary waves that they catch, and more so on a coarse mesh. So they are slow
+  // to step in where no shock is due, and quick where a weak one is all there is to see.
+  double troubled_jump = shocks == Shocks::kNotExpected ? 4e-2 : 1e-2;
+  if (shocks == Shocks::kBySteepening && solitary < 0.1) troubled_jump = 2e-3;
   return {static_cast<int>(*direct.degree) + 1,
           PlaceEdges(problem.pipe, problem.domain.phase(), widest, direct.elements_per_period),
-          *direct.cfl, shocks, distance};
+          *direct.cfl,
+          shocks,
+          troubled_jump,
+          distance};
 }
 
 }  // namespace pipewave::dg

@@ -14,6 +14,7 @@ struct Resolution {
   std::vector<Edge> edges;
   double cfl;  // The time step, as a share of the longest stable one.
   Shocks shocks;
+  double troubled_jump;  // The Survey::jump at which an element goes onto subcells.
   // How far, in periods, waves may travel before automatic settings lose their accuracy.
   double trusted_distance;
 };
