@@ -61,6 +61,18 @@ class StoredFrames {
   std::string bytes_;
 };
 
+// A comparison holds two views whole, and gets an eighth of the memory that jobs may use.
+Status CheckComparisonFits(const Call& call, std::string_view frame, int64_t cells_per_period) {
+  PW_ASSIGN_OR_RETURN(const FrameHeader header, ReadFrameHeader(frame));
+  const double bytes = 4.0 * sizeof(double) * static_cast<double>(header.domain.periods) *
+                       static_cast<double>(cells_per_period);
+  const double most = call.backend.scheduler.options().capacity.memory_bytes / 8;
+  if (bytes <= most) return {};
+  return Invalid("cells_per_period", cells_per_period,
+                 fmt::format("would take {} of memory; this server allows {} for a comparison",
+                             FormatBytes(bytes), FormatBytes(most)));
+}
+
 }  // namespace
 
 Status GetCoefficients(const Call&, const v1::CoefficientsRequest& request,
@@ -128,6 +140,7 @@ Status CompareResults(const Call& call, const v1::CompareRequest& request,
     response.add_times(reference.cursor().times().front());
     PW_ASSIGN_OR_RETURN(const std::string_view reference_frame, reference.Next());
     PW_ASSIGN_OR_RETURN(const std::string_view frame, other.Next());
+    PW_RETURN_IF_ERROR(CheckComparisonFits(call, frame, cells_per_period));
     PW_ASSIGN_OR_RETURN(const double error,
                         FrameDistance(frame, reference_frame, cells_per_period));
     response.add_errors(error);

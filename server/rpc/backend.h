@@ -5,6 +5,7 @@
 
 #include "server/access/tokens.h"
 #include "server/jobs/intake.h"
+#include "server/rpc/shared_frames.h"
 #include "server/rpc/traffic.h"
 
 namespace pipewave::server {
@@ -23,6 +24,8 @@ struct Backend {
   double started_at;
   // Begins the shutdown, and returns at once.
   std::function<void()> stop;
+
+  SharedFrames shared_frames;
 };
 
 // One call, from a known caller whose role allows it.

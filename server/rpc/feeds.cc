@@ -12,6 +12,8 @@ constexpr int64_t kChunkCells = (1 << 20) / (2 * sizeof(double));
 // Averaging a frame of Fourier modes costs much the same for few cells as for many, so it is done
 // for this many at a time.
 constexpr int64_t kSlabCells = 32 * kChunkCells;
+// For a smaller frame, it is quicker that each stream reuses a buffer of its own.
+constexpr size_t kSmallestSharedFrame = 10'000'000;
 
 std::span<double> AsDoubles(std::string& bytes, int64_t count) {
   // A string this long lies on the heap, which is aligned for any number.
@@ -45,20 +47,25 @@ class JobFeed final : public Feed<v1::Job> {
 
 class FrameFeed final : public Feed<v1::FrameChunk> {
  public:
-  FrameFeed(FrameCursor cursor, const View& view) : cursor_(std::move(cursor)), view_(view) {}
+  FrameFeed(FrameCursor cursor, const View& view, SharedFrames& shared_frames)
+      : cursor_(std::move(cursor)), view_(view), shared_frames_(shared_frames) {}
 
   const std::string& key() const override { return cursor_.key(); }
 
   Result<Flow> Next(v1::FrameChunk& chunk) override {
     if (!loaded_) {
-      PW_ASSIGN_OR_RETURN(const FrameCursor::Step step, cursor_.Read(frame_));
+      shared_.reset();
+      PW_ASSIGN_OR_RETURN(const FrameCursor::Step step, cursor_.Read(buffer_));
       if (step == FrameCursor::Step::kAborted) return Status(Code::kBreakdown, cursor_.Reason());
       if (step == FrameCursor::Step::kEnd) return Flow::kEnd;
       if (step == FrameCursor::Step::kWait) {
         Rest();
         return Flow::kWait;
       }
-      PW_ASSIGN_OR_RETURN(header_, ReadFrameHeader(frame_));
+      if (buffer_.size() >= kSmallestSharedFrame) {
+        shared_ = shared_frames_.Share(key(), cursor_.times().front(), std::exchange(buffer_, {}));
+      }
+      PW_ASSIGN_OR_RETURN(header_, ReadFrameHeader(frame()));
       PW_ASSIGN_OR_RETURN(cells_, SelectCells(header_.domain, header_.cells_per_period, view_));
       loaded_ = true;
     }
@@ -76,13 +83,16 @@ class FrameFeed final : public Feed<v1::FrameChunk> {
   }
 
   void Rest() override {
-    std::string().swap(frame_);
+    shared_.reset();
+    std::string().swap(buffer_);
     std::vector<double>().swap(slab_);
     slab_end_ = 0;
     loaded_ = false;
   }
 
  private:
+  std::string_view frame() const { return shared_ ? *shared_ : buffer_; }
+
   void Label(v1::FrameChunk& chunk) const {
     chunk.set_time(cursor_.times().front());
     chunk.set_offset(offset_);
@@ -97,7 +107,7 @@ class FrameFeed final : public Feed<v1::FrameChunk> {
 
   Status Average(std::span<double> density, std::span<double> mass_flux) const {
     const CellRange range{cells_.cells_per_period, cells_.first + offset_, std::ssize(density)};
-    return AverageCells(frame_, range, density, mass_flux);
+    return AverageCells(frame(), range, density, mass_flux);
   }
 
   Status Fill(int64_t count, std::string& density, std::string& mass_flux) {
@@ -120,8 +130,10 @@ class FrameFeed final : public Feed<v1::FrameChunk> {
 
   FrameCursor cursor_;
   const View view_;
+  SharedFrames& shared_frames_;
   bool loaded_ = false;
-  std::string frame_;
+  std::string buffer_;
+  std::shared_ptr<const std::string> shared_;
   FrameHeader header_{};
   CellRange cells_{};
   int64_t offset_ = 0;
@@ -149,7 +161,7 @@ Result<std::unique_ptr<Feed<v1::FrameChunk>>> OpenFeed(Backend& backend,
   if (request.has_after_time()) source.after_time = request.after_time();
   PW_ASSIGN_OR_RETURN(FrameCursor cursor,
                       FrameCursor::Open(source, backend.store, backend.board, backend.scheduler));
-  return std::make_unique<FrameFeed>(std::move(cursor), view);
+  return std::make_unique<FrameFeed>(std::move(cursor), view, backend.shared_frames);
 }
 
 }  // namespace pipewave::server

@@ -140,7 +140,8 @@ Result<int64_t> Cache::Delete(const std::string& key, double cutoff) {
       DeleteBlobsOf(sql, result, pieces);
     });
   };
-  const Status status = remove(Pieces::kFree);
+  Status status = remove(Pieces::kFree);
+  if (status.code() == Code::kExhausted && database_.SpendReserve()) status = remove(Pieces::kFree);
   PW_RETURN_IF_ERROR(status.code() == Code::kDamaged ? remove(Pieces::kAbandon) : status);
   return freed;
 }

@@ -1,5 +1,6 @@
 #include "server/store/database.h"
 
+#include <fcntl.h>
 #include <sqlite3.h>
 #include <sys/vfs.h>
 
@@ -7,6 +8,8 @@
 #include <array>
 #include <thread>
 #include <utility>
+
+#include "server/store/files.h"
 
 namespace pipewave::server {
 namespace {
@@ -19,6 +22,8 @@ constexpr int kLogPagesPerCheckpoint = (16 << 20) / kPageBytes;
 constexpr int kMostLogPages = 3 * kLogPagesPerCheckpoint;
 constexpr int kReaderGraceMilliseconds = 250;
 constexpr size_t kSpareBytes = 2 << 20;
+constexpr int64_t kReserveBytes = 4 << 20;
+constexpr const char* kReserveSuffix = "-reserve";
 
 bool IsOnNetwork(const fs::path& folder) {
   // NFS, SMB, CIFS, SMB2, AFS (two), Ceph, Lustre, GPFS, BeeGFS, 9P and FUSE.
@@ -97,7 +102,17 @@ Database::Database(fs::path file, std::unique_ptr<Sql> writer, bool has_log)
     return SQLITE_OK;
   };
   sqlite3_wal_hook(writer_->handle(), note_size, &log_pages_);
+  MakeReserve();
 }
+
+void Database::MakeReserve() {
+  if (SizeOf(file_, kReserveSuffix) == kReserveBytes || !CheckRoom(kReserveBytes / 2).ok()) return;
+  const std::string name = file_.string() + kReserveSuffix;
+  const Descriptor reserve(open(name.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR));
+  if (posix_fallocate(reserve.get(), 0, kReserveBytes) != 0) SpendReserve();
+}
+
+bool Database::SpendReserve() { return unlink((file_.string() + kReserveSuffix).c_str()) == 0; }
 
 Status Database::Read(const Body& body) {
   std::unique_ptr<Sql> reader;
@@ -169,18 +184,24 @@ Status Database::CheckRoom(size_t bytes) const {
 
 Status Database::Shrink() {
   for (int64_t unused = 1; unused > 0; std::this_thread::yield()) {
-    PW_RETURN_IF_ERROR(Write(Commit::kLazy, [&](Sql& sql) {
+    const Status status = Write(Commit::kLazy, [&](Sql& sql) {
       const int64_t before = sql.Integer("PRAGMA freelist_count");
       sql.RunScript("PRAGMA incremental_vacuum(64)");
       unused = sql.Integer("PRAGMA freelist_count");
       if (unused == before) unused = 0;
-    }));
+    });
+    if (status.code() == Code::kExhausted && SpendReserve()) {
+      unused = 1;
+      continue;
+    }
+    PW_RETURN_IF_ERROR(status);
     if (CheckRoom(0).ok()) continue;
     const std::lock_guard lock(writer_mutex_);
     EmptyLog();
   }
   const std::lock_guard lock(writer_mutex_);
   EmptyLog();
+  MakeReserve();
   return {};
 }
 

@@ -37,6 +37,9 @@ class Database {
 
   // Fails unless the disk can take this much more, with enough to spare for small records.
   Status CheckRoom(size_t bytes) const;
+  // Deletes a file that is kept to make sure that, on a full disk, results can still be removed.
+  // Shrink makes it again. False if it was spent already.
+  bool SpendReserve();
   // Returns unused pages to the file system, in steps that let other writes through.
   Status Shrink();
 
@@ -46,6 +49,7 @@ class Database {
  private:
   Database(std::filesystem::path file, std::unique_ptr<Sql> writer, bool has_log);
 
+  void MakeReserve();
   void TendLog();
   void EmptyLog();
 

@@ -78,7 +78,7 @@ def stream_rates(api: Api, key: str) -> tuple[float, float]:
             assert bare.stdout
             addresses = (api.server.address, bare.stdout.readline().decode().strip())
             os.sync()
-            rounds = [[helper("stream", address, key) for address in addresses] for _ in range(7)]
+            rounds = [[helper("stream", address, key) for address in addresses] for _ in range(5)]
         finally:
             bare.kill()
     ours, theirs = (
@@ -89,9 +89,11 @@ def stream_rates(api: Api, key: str) -> tuple[float, float]:
 
 def streams() -> Rows:
     rows = []
-    for scheme, direct in (("fwave", {"scheme": "fwave"}), ("dg", {})):
+    for scheme, frames in (("fwave", 40), ("dg", 140)):  # About 320 MB each.
         domain = {"start": -4000, "end": 4000}
-        spec = small_spec([n * 1e-4 for n in range(64)], domain=domain, direct=direct)
+        spec = small_spec(
+            [n * 1e-4 for n in range(frames)], domain=domain, direct={"scheme": scheme}
+        )
         with new_server() as api:
             ours, bare = stream_rates(api, api.run(spec).key)
         rows.append(

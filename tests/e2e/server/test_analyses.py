@@ -52,6 +52,15 @@ def test_a_finer_twin_is_compared_in_the_projects_measure(api):
     refusal("INVALID_ARGUMENT", api.CompareResults, reference=fine, other=coarse | {"times": [1]})
 
 
+def test_a_comparison_is_limited_in_memory(configured):
+    api = configured('limits.memory = "80 MB"')
+    both = dict.fromkeys(("reference", "other"), {"key": api.run(small_spec()).key})
+    assert api.CompareResults(**both, cells_per_period=10**4).errors == [0]
+    assert "10 MB" in refusal(
+        "INVALID_ARGUMENT", api.CompareResults, **both, cells_per_period=10**5
+    )
+
+
 def test_the_first_frames_wave_is_the_pulse(api):
     pulse = {"gaussian": {"amplitude": 0.01, "width": 8, "center": 5}}
     job = api.run(small_spec([0], domain={"start": -60, "end": 60}, initial=pulse))

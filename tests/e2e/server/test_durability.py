@@ -5,6 +5,7 @@ import random
 import resource
 import signal
 import sqlite3
+import subprocess
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -173,6 +174,24 @@ def test_a_full_disk_fails_the_job_and_cached_results_are_served(api):
     wait_until(lambda: hit.id in [job.id for job in api.ListJobs().jobs])
     api.server.stop()
     assert_sound(api.server.data_dir)
+
+
+def test_removing_a_result_frees_a_disk_that_is_quite_full(start_server, tmp_path):
+    script = 'mount -t tmpfs -o size=30m none "$0" && exec "$@"'
+    on_small_disk = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, tmp_path]
+    if subprocess.run([*on_small_disk, "true"], capture_output=True).returncode:
+        pytest.skip("this user may not mount a file system")
+    api = Api(start_server(data_dir=tmp_path, prefix=on_small_disk))
+    kept, large = api.run(small_spec()), api.run(wide_spec(1e6, frames=8))
+    assert "disk is full" in api.wait(api.Submit(spec=wide_spec(12e6))).error
+    api.RemoveResult(key=api.run(small_spec(variant=1)).key)  # Empties the log.
+    with open(f"/proc/{api.server.process.pid}/root{tmp_path}/filler", "wb", 0) as filler:
+        assert filler.write(bytes(40_000_000)) < 40_000_000
+
+    assert api.frames(api.Submit(spec=small_spec())) == api.frames(kept)
+    assert "disk is full" in refusal("RESOURCE_EXHAUSTED", api.Submit, spec=small_spec([2]))
+    api.RemoveResult(key=large.key)
+    api.run(small_spec([2]))
 
 
 def test_a_damaged_frame_is_computed_again(api):

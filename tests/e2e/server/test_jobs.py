@@ -133,7 +133,11 @@ def test_a_stream_resumes_and_takes_views(api):
 def test_a_frame_of_50_megabytes_comes_in_chunks(api):
     spec = wide_spec(50e6)
     spec.initial.gaussian.center = spec.domain.end - 10
-    chunks = list(api.StreamFrames(source={"job": api.Submit(spec=spec).id}))
+    job = api.Submit(spec=spec)
+    with ThreadPoolExecutor(1) as other_reader:
+        others = other_reader.submit(api.frames, job)
+        chunks = list(api.StreamFrames(source={"job": job.id}))
+    assert digests(chunks) == others.result()
     assert max(chunk.ByteSize() for chunk in chunks) < 1.1e6
     density = density_of(chunks)
     assert density.size == chunks[0].grid.cell_count >= 50e6 / 16.001
