@@ -111,6 +111,19 @@ def test_ctrl_c(cli, small, endless, call, state):
     assert cli.json("status", job["job"], status=None)["state"] == state
 
 
+def test_ctrl_c_before_the_answer_to_a_submission_leaves_no_job(
+    client, cli, small, endless, monkeypatch
+):
+    def interrupt(*_):
+        monkeypatch.setattr("pipewave._job.Job", pipewave.Job)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("pipewave._job.Job", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        client.run(small, endless)
+    assert [job["state"] for job in cli.json("jobs")["jobs"]] == ["cancelled"]
+
+
 POOL = """
 import json, multiprocessing, sys
 import pipewave

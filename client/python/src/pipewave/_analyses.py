@@ -9,7 +9,7 @@ import xarray as xr
 from pipewave._connection import Connection
 from pipewave._errors import warn_about_result
 from pipewave._fields import number_list, to_toml
-from pipewave._job import Job, own_jobs, submit
+from pipewave._job import Job, OwnJobs
 from pipewave._results import Window, make_view
 from pipewave._spec import overridden
 from pipewave.v1 import analysis_pb2 as messages
@@ -22,8 +22,8 @@ def _run_all(connection: Connection, specs: Sequence[Spec], progress: bool | Non
     # None is queued unless all can be.
     for spec in specs[1:]:
         connection.call("EstimateCost", EstimateRequest(spec=spec))
-    with own_jobs(connection) as jobs:
-        jobs.extend(submit(connection, spec) for spec in specs)
+    with OwnJobs(connection) as own:
+        jobs = [own.submit(spec) for spec in specs]
         for job in jobs:
             job._succeed(progress)
     return jobs

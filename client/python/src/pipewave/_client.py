@@ -13,7 +13,7 @@ from pipewave._connection import Connection
 from pipewave._endpoint import choose_endpoint
 from pipewave._errors import BadInput, NotFound, warn_about_result
 from pipewave._fields import number_list, text
-from pipewave._job import Estimate, Job, own_jobs, submit
+from pipewave._job import Estimate, Job, OwnJobs, submit
 from pipewave._results import Window, make_view, read_dataset, read_frames, remarks
 from pipewave._spec import Overrides, SpecLike, load_spec
 from pipewave.v1.jobs_pb2 import EstimateRequest, JobRequest
@@ -85,11 +85,9 @@ class Client:
     ) -> xr.Dataset:
         """Computes what is not cached, and gives `density` and `mass_flux` over `time` and `x`."""
         make_view(window, cells_per_period)
-        with own_jobs(self._connection) as jobs:
-            jobs.append(self.submit(spec, overrides))
-            return jobs[0].result(
-                window=window, cells_per_period=cells_per_period, progress=progress
-            )
+        with OwnJobs(self._connection) as jobs:
+            job = jobs.submit(load_spec(spec, overrides))
+            return job.result(window=window, cells_per_period=cells_per_period, progress=progress)
 
     def stream(
         self,
@@ -104,9 +102,8 @@ class Client:
         message = load_spec(spec, overrides)
 
         def frames() -> Generator[xr.Dataset, None, None]:
-            with own_jobs(self._connection) as jobs:
-                jobs.append(submit(self._connection, message))
-                yield from jobs[0]._stream(view)
+            with OwnJobs(self._connection) as jobs:
+                yield from jobs.submit(message)._stream(view)
 
         return frames()
 

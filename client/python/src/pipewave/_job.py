@@ -1,6 +1,5 @@
 """A submitted job: its state, its progress and its frames."""
 
-import contextlib
 import secrets
 import sys
 import threading
@@ -215,22 +214,42 @@ def submit(connection: Connection, spec: Spec, request_id: str | None = None) ->
     return job
 
 
-@contextlib.contextmanager
-def own_jobs(connection: Connection) -> Iterator[list[Job]]:
-    """Cancels the jobs in the list if their caller is interrupted, as nobody else knows of them."""
-    jobs: list[Job] = []
-    try:
-        yield jobs
-    except (KeyboardInterrupt, GeneratorExit) as interruption:
-        unfinished = [job for job in jobs if not job._latest.finished]
-        impatient = Connection(connection.endpoint, retry_seconds=0)
+class OwnJobs:
+    """Submits jobs, and cancels them if the `with` block is interrupted: nobody else knows them."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._jobs: list[Job] = []
+        self._unanswered: tuple[Spec, str] | None = None
+
+    def submit(self, spec: Spec) -> Job:
+        self._unanswered = (spec, secrets.token_hex(16))
         try:
-            for job in unfinished:
-                impatient.call("CancelJob", job._request())
+            self._jobs.append(submit(self._connection, *self._unanswered))
+        except Error:
+            self._unanswered = None
+            raise
+        self._unanswered = None
+        return self._jobs[-1]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, interruption: BaseException | None, trace: object) -> None:
+        if not isinstance(interruption, KeyboardInterrupt | GeneratorExit):
+            return
+        impatient = Connection(self._connection.endpoint, retry_seconds=0)
+        ids = [job.id for job in self._jobs if not job._latest.finished]
+        try:
+            if self._unanswered:
+                # The server may have accepted it. The same request id gives the same job.
+                ids.append(submit(impatient, *self._unanswered).id)
+            # Last first, so that no queued job starts in the place of a cancelled one.
+            for id in reversed(ids):
+                impatient.call("CancelJob", jobs_pb2.JobRequest(job=id))
             outcome = "was cancelled; the same call goes on from the work that was saved"
         except Error as error:
             outcome = f"could not be cancelled, and may go on: {error}"
-        if unfinished:
-            others = f" (with {len(unfinished) - 1} more)" if unfinished[1:] else ""
-            interruption.add_note(f"pipewave: job {unfinished[0].id}{others} {outcome}")
-        raise
+        if ids:
+            others = f" (with {len(ids) - 1} more)" if ids[1:] else ""
+            interruption.add_note(f"pipewave: job {ids[0]}{others} {outcome}")

@@ -11,7 +11,7 @@ import pandas as pd
 from pipewave._connection import Connection
 from pipewave._errors import BadInput, NotFound, ServerBusy, warn_about_result
 from pipewave._fields import resolve
-from pipewave._job import Job, own_jobs, progress_bar, submit
+from pipewave._job import Job, OwnJobs, progress_bar
 from pipewave._spec import Overrides, overridden
 from pipewave._text import shown
 from pipewave.v1.analysis_pb2 import WavesRequest
@@ -79,7 +79,7 @@ def sweep(
     rows = [point | _BLANK_ROW for point in points]
     pending: collections.deque[tuple[dict[str, Any], Job]] = collections.deque()
 
-    with own_jobs(connection) as jobs, progress_bar(progress, total=len(rows), unit="point") as bar:
+    with OwnJobs(connection) as jobs, progress_bar(progress, total=len(rows), unit="point") as bar:
 
         def finish_oldest() -> None:
             row, job = pending.popleft()
@@ -89,15 +89,14 @@ def sweep(
         def submit_when_there_is_room(point: Spec) -> Job:
             while pending:
                 try:
-                    return submit(connection, point)
+                    return jobs.submit(point)
                 except ServerBusy:
                     finish_oldest()
-            return submit(connection, point)
+            return jobs.submit(point)
 
         for point, row in zip(points, rows, strict=True):
             try:
-                jobs.append(submit_when_there_is_room(overridden(spec, overrides, point)))
-                pending.append((row, jobs[-1]))
+                pending.append((row, submit_when_there_is_room(overridden(spec, overrides, point))))
             except (BadInput, ServerBusy) as error:
                 row["error"] = str(error)
                 bar.update()
