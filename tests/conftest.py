@@ -1,6 +1,7 @@
 """Fixtures for every pytest suite. They start real programs, and stop them after the test."""
 
 import contextlib
+import signal
 
 import pytest
 
@@ -39,6 +40,11 @@ def cli(user, server):
     """A user whose PIPEWAVE_SERVER names `server`."""
     user.env["PIPEWAVE_SERVER"] = server.address
     return user
+
+
+def pytest_sessionstart():
+    # A script's background job ignores SIGINT, and so would every program that a test interrupts.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_sessionfinish(session, exitstatus):
