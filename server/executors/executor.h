@@ -97,6 +97,9 @@ class RemoteExecutor : public Executor {
   // The scheduler has at most this many passes here at once, and shares them fairly among users.
   virtual int capacity() const = 0;
 
+  // How long a pass runs before it is paused for a job that wants a time that it has passed.
+  virtual double turn_seconds() const = 0;
+
   // At start-up, for each pass that was remembered and did not end. SetTimes or Cancel follows.
   virtual std::shared_ptr<Execution> Adopt(const PassRequest& request, const std::string& ticket,
                                            std::shared_ptr<PassLink> link) = 0;

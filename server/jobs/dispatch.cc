@@ -49,9 +49,10 @@ void Scheduler::Dispatch(bool remote) {
       for (const Wish& wish : task.run.wishes()) waiting.push_back(ClaimOf(task, wish));
     } else if (task.pass->remote == remote) {
       // Times that the solver has passed need another pass, which should not wait for this one.
-      const bool behind = !remote && !task.run.wishes().empty() &&
-                          task.run.FirstMissing() < task.pass->position.value_or(0);
-      if (behind && ClaimOfPass(task, now).age >= options_.capacity.turn_seconds) Pause(task);
+      const bool behind =
+          !task.run.wishes().empty() && task.run.FirstMissing() < task.pass->position.value_or(0);
+      const double turn = remote ? remote_->turn_seconds() : options_.capacity.turn_seconds;
+      if (behind && ClaimOfPass(task, now).age >= turn) Pause(task);
       running.push_back(ClaimOfPass(task, now));
     }
   }

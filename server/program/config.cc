@@ -75,6 +75,7 @@ void ReadExecutor(Settings& settings, Config& config) {
   settings.ReadCount("slurm.max_jobs", 1, 10'000, cluster.max_jobs);
   settings.ReadCount("slurm.max_cores", 1, kMostWorkers, cluster.max_cores);
   settings.ReadSeconds("slurm.local_below", cluster.local_seconds);
+  settings.ReadSeconds("slurm.turn", cluster.turn_seconds);
   settings.ReadSeconds("slurm.poll_interval", cluster.poll_seconds);
   settings.ReadSeconds("slurm.checkpoint_interval", cluster.checkpoint_seconds);
   if (executor == "slurm") config.slurm = std::move(cluster);

@@ -34,6 +34,7 @@ class ScriptedCluster final : public RemoteExecutor {
 
   bool Takes(const PassRequest& request) const override { return request.seconds >= 1; }
   int capacity() const override { return 1; }
+  double turn_seconds() const override { return 3600; }
   std::shared_ptr<Execution> Start(const PassRequest& request,
                                    std::shared_ptr<PassLink> link) override {
     return Adopt(request, "", link);

@@ -41,7 +41,8 @@ def test_hits_extensions_and_failures(lab, local):
     assert len(lab.sent()) == 3
 
 
-def test_jobs_share_a_worker_until_the_last_is_cancelled(lab):
+def test_jobs_share_a_worker_until_the_last_is_cancelled(start_lab):
+    lab = start_lab(turn="1 h")
     first = lab.client.submit(ENDLESS)
     frames = first.stream()
     assert [next(frames).time, next(frames).time] == [0, 1]
@@ -59,6 +60,17 @@ def test_jobs_share_a_worker_until_the_last_is_cancelled(lab):
     second.cancel()
     lab.await_nothing_left()
     assert lab.sent("%T") == ["CANCELLED"]
+
+
+def test_a_time_that_the_worker_has_passed_does_not_wait_for_its_end(start_lab, local):
+    lab = start_lab(turn=0.1)
+    long = lab.client.submit(ENDLESS)
+    wait_until(lambda: long.status().time_reached > 10)
+    early = {"output.times": [5]}
+    assert_same_bytes(lab.client.run(ENDLESS, early), local.run(ENDLESS, early))
+    assert not long.status().finished
+    long.cancel()
+    lab.await_nothing_left()
 
 
 def test_status_shows_why_a_job_waits_and_cancelling_leaves_nothing(start_lab, user):

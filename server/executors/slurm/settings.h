@@ -20,6 +20,7 @@ struct Settings {
   int64_t max_jobs = 100;
   int64_t max_cores = 4;
   double local_seconds = 10;
+  double turn_seconds = 60;
   double poll_seconds = 10;
   double checkpoint_seconds = 60;
 };

@@ -24,6 +24,7 @@ class SlurmExecutor final : public RemoteExecutor {
     return request.seconds >= site_.settings.local_seconds;
   }
   int capacity() const override { return static_cast<int>(site_.settings.max_jobs); }
+  double turn_seconds() const override { return site_.settings.turn_seconds; }
 
   std::shared_ptr<Execution> Start(const PassRequest& request,
                                    std::shared_ptr<PassLink> link) override {
