@@ -37,7 +37,7 @@ bool Fits(const Coefficients& powers, const Function& f, Wide exponent, Wide rea
   // The error of a Chebyshev interpolant peaks at the ends.
   for (const Wide t : {-reach, reach}) {
     Wide sum = 0;
-    for (auto power = powers.rbegin(); power != powers.rend(); ++power) sum = sum * t + *power;
+    for (int k = PowerFit::kMostTerms - 1; k >= 0; --k) sum = sum * t + powers[k];
     if (std::abs(sum - f(t)) > tolerance * std::pow(1 + t, exponent)) return false;
   }
   return true;

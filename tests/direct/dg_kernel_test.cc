@@ -185,7 +185,7 @@ void ExpectSubcellsMatch(const Discretization& grid, int count, double spread,
   std::vector<double> flux(count + kSubcellSlack, 0);
   for (int j = -1; j <= count; ++j) {
     const Side& cell =
-        gas.emplace_back(std::exp(noise(random)), 3 * noise(random), shapes.area[kFirst + j]);
+        gas.emplace_back(Side{std::exp(noise(random)), 3 * noise(random), shapes.area[kFirst + j]});
     if (j < 0 || j == count) continue;
     density[j] = cell.density;
     flux[j] = cell.area * cell.density * cell.velocity;

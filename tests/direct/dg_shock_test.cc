@@ -73,7 +73,7 @@ double Variation(const std::vector<double>& values) {
 
 // Checks the density for its error, its sign and for ringing.
 Outcome ExpectExact(Flow left, Flow right, double time) {
-  const Outcome outcome = Solve(RiemannSpec(left, right, time));
+  Outcome outcome = Solve(RiemannSpec(left, right, time));
   const Cells fine = CellsOf(outcome.frames.at(0), 1024);
   const ExactRiemann riemann(left, right);
   std::vector<double> exact;

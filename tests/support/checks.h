@@ -41,7 +41,7 @@ inline double DistanceOf(const Frame& frame, const Frame& reference, int64_t cel
 // Checks every frame of a reference case, and returns the run.
 inline Outcome ExpectNearReference(const std::string& name, double tolerance,
                                    const Overrides& overrides = {}) {
-  const Outcome outcome = Solve(ReferenceSpec(name, overrides));
+  Outcome outcome = Solve(ReferenceSpec(name, overrides));
   const auto reference = ReferenceFrames(name);
   EXPECT_TRUE(outcome.status.ok()) << outcome.status.message();
   for (const Frame& frame : outcome.frames) {

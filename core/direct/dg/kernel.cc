@@ -5,7 +5,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "core/direct/dg/kernel-inl.h"
+#include "core/direct/dg/step-inl.h"
+#include "core/direct/dg/survey-inl.h"
 
 #if HWY_ONCE
 namespace pipewave {

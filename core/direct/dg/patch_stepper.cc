@@ -1,5 +1,7 @@
 #include "core/direct/dg/patch_stepper.h"
 
+#include <algorithm>
+
 #include "core/direct/ring.h"
 
 namespace pipewave::dg {
