@@ -92,11 +92,14 @@ std::vector<double> Run::TimesFrom(double position, double worthwhile_seconds) c
 
 double Run::FirstMissing() const {
   double first = std::numeric_limits<double>::infinity();
-  for (const Wish& wish : wishes_) first = std::min(first, wish.missing.front());
+  for (const Wish& wish : wishes_) {
+    if (!wish.missing.empty()) first = std::min(first, wish.missing.front());
+  }
   return first;
 }
 
 double Run::SecondsLeft(const Wish& wish, std::optional<double> position) const {
+  if (wish.missing.empty()) return 0;
   const double first = wish.missing.front();
   const double from = position && *position <= first ? *position : StartFor(first, checkpoints_);
   return pace_ * (wish.missing.back() - from);

@@ -243,6 +243,15 @@ TEST_F(SchedulerTest, AStoppedJobGoesOnFromWhereItWas) {
   AwaitTime(job, Now(job).time_reached + 1);
 }
 
+TEST_F(SchedulerTest, AJobWhoseLastFrameWasStoredJustBeforeAKillIsDone) {
+  const std::string key = Finished(Submit({1})).key;
+  parts_.reset();
+  std::vector jobs = {NewJob(key, "ada", {1}), NewJob(key, "bo", {2}), NewJob(key, "cy", {1})};
+  for (Job& job : jobs) Unwrap(store_->jobs.Insert(job));
+  Start();
+  for (const Job& job : jobs) EXPECT_EQ(Finished(job).state, JobState::kDone);
+}
+
 TEST_F(SchedulerTest, AFailureKeepsItsGoodFramesAndIsNotCached) {
   Spec spec = SmallSpec({0, 50});
   spec.initial = {.formula = InitialFormulaSpec{"x < 0 ? 9 : 1", "0"}};

@@ -16,12 +16,13 @@ import pytest
 from harness import wait_until
 from harness.rpc import NEVER, Api, Job, administer, refusal, small_spec, wide_spec
 
+# Spec sections and an end time, for some 50 ms of work each.
 KINDS = [
-    ({}, 3000),
-    ({"direct": {}}, 300),
+    ({}, 300),
+    ({"direct": {}}, 160),
     ({"model": "homogenized"}, 1000),
     ({"model": "homogenized", "homogenized": {"order": 5}}, 300),
-    ({"domain": {"start": -500, "end": 500}}, 30),
+    ({"domain": {"start": -500, "end": 500}}, 5),
 ]
 
 
@@ -34,6 +35,20 @@ def assert_sound(data_dir):
         assert store.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
         totals = store.execute("SELECT stored_bytes FROM totals").fetchone()
         assert totals == store.execute("SELECT total(length(bytes)) FROM pieces").fetchone()
+
+
+def await_work(process, seconds, users):
+    """Counts the server's processor time, so that it gets as far on a busy machine as on an idle
+    one. Gives up early if the server runs out of work."""
+
+    def used():
+        return time.clock_gettime(~process.pid << 3 | 2)  # As clock_getcpuclockid.
+
+    until = used() + seconds
+    while (before := used()) < until:
+        time.sleep(0.005)
+        if used() - before < 1e-5 and all(user.done() for user in users):
+            return
 
 
 class MixedLoad:
@@ -82,7 +97,7 @@ class MixedLoad:
 )
 def test_kills_at_random_moments_lose_nothing(configured, start_server, rounds, journal):
     api = configured(
-        f'workers = 2\ncache.journal = "{journal}"\n[jobs]\ncheckpoint_interval = 0.01\nturn = 0.05'
+        f'workers = 2\ncache.journal = "{journal}"\n[jobs]\ncheckpoint_interval = 0.005\nturn = 0.05'
     )
     load = MixedLoad(api)
     moments = random.Random(rounds)
@@ -91,7 +106,7 @@ def test_kills_at_random_moments_lose_nothing(configured, start_server, rounds, 
         for turn in range(rounds):
             api.GetServerInfo()
             users = [pool.submit(load.use, 3 * turn + n, range(turn, turn + 4)) for n in range(3)]
-            time.sleep(moments.uniform(0, 0.3))
+            await_work(api.server.process, moments.uniform(0, 0.12), users)
             api.server.process.kill()
             for user in users:
                 user.result()
