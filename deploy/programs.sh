@@ -7,7 +7,8 @@ build=${PIPEWAVE_BUILD_DIR:-$root/build}
 
 if [[ -z ${PIPEWAVE_BUILD_DIR:-} ]]; then
   "$root/deploy/install" build
-  [[ -f $build/build.ninja ]] || cmake -S "$root" -B "$build" -G Ninja --log-level=WARNING
+  [[ -f $build/build.ninja || -f $build/Makefile ]] ||
+    cmake -S "$root" -B "$build" -G Ninja --log-level=WARNING
   cmake --build "$build" --parallel "$(nproc)" --target pipewave pipewave-server
 fi
 PATH=$build/bin:$PATH
