@@ -158,10 +158,8 @@ Result<Plan> PlanOrder5(const Problem& problem) {
 }  // namespace
 
 Status CanonicalizeHomogenized(HomogenizedSpec& settings) {
-  settings.order = settings.order.value_or(3);
-  if (settings.order != 3 && settings.order != 5) {
-    return Invalid("homogenized.order", *settings.order, "must be one of 3, 5");
-  }
+  const int64_t order = settings.order.emplace(settings.order.value_or(3));
+  if (order != 3 && order != 5) return Invalid("homogenized.order", order, "must be one of 3, 5");
   std::vector<std::string_view> integrators;
   for (const Integrator& integrator : Integrators()) integrators.push_back(integrator.name);
   PW_RETURN_IF_ERROR(CheckChoice("homogenized.integrator", settings.integrator, integrators));
@@ -180,7 +178,7 @@ Status CanonicalizeHomogenized(HomogenizedSpec& settings) {
   }
   if (settings.points_per_period && settings.time_step) settings.tolerance.reset();
   PW_RETURN_IF_ERROR(CheckOverrides(settings.coefficients));
-  if (settings.order == 5 && !settings.coefficients.empty()) {
+  if (order == 5 && !settings.coefficients.empty()) {
     const auto& [name, value] = *settings.coefficients.begin();
     return Invalid("homogenized.coefficients." + name, value,
                    "belongs to homogenized.order = 3, and the order is 5");
