@@ -13,8 +13,7 @@ TEST(Key, IgnoresSpelling) {
   for (const std::string same :
        {"model = 'direct'", "gas.gamma = 1.4", "gas.kappa = 1", "gas.density = 1.0",
         "pipe.period = 1", "pipe.steps.fractions = [0.5, 0.5]", "domain.boundary = 'periodic'",
-        "domain = { start = -8, end = 8, boundary = 'wall', left = 'periodic', right = 'periodic' "
-        "}",
+        "domain = { start = -8, end = 8, left = 'periodic', right = 'periodic' }",
         "initial.gaussian.center = -0.0", "output = { end_time = 9 }", "direct.scheme = 'dg'",
         "direct = { degree = 5, cfl = 0.75 }", "homogenized = { order = 5, time_step = 1 }"}) {
     EXPECT_EQ(KeyWith({same}), KeyWith({})) << same;
