@@ -1,0 +1,108 @@
+"""Every released format of the data folder must open whole.
+
+To add today's: deploy/python tests/e2e/server/test_old_stores.py tests/data/stores/NAME
+"""
+
+import gzip
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
+
+import numpy as np
+import pytest
+from google.protobuf.json_format import MessageToDict, ParseDict
+
+from harness import DATA, Server
+from harness.rpc import NEVER, Api, Job, administer, small_spec
+from pipewave.v1.results_pb2 import Result
+
+SHOCK = {"formula": {"density": "x < 0 ? 3 : 1"}}
+# One of each kind of frame. The second has divided elements, and the last fails.
+SPECS = [
+    small_spec([0, 20], pipe={"table": {"x": [0, 0.4, 1], "area": [1, 1.2, 1]}}),
+    small_spec([0.5], direct={}, initial=SHOCK),
+    small_spec([2], model="homogenized", homogenized={"coefficients": {"C13": 0}}),
+    small_spec([2], model="homogenized", homogenized={"order": 5}),
+    small_spec([0, 9], initial=SHOCK, direct={"scheme": "fwave", "time_step": 0.011}),
+]
+
+
+def values_of(api, key):
+    chunks = api.StreamFrames(source={"key": key}, view={"cells_per_period": 2})
+    return [np.frombuffer(chunk.density + chunk.mass_flux).tolist() for chunk in chunks]
+
+
+def includes(new, old):
+    """A later release may add fields."""
+    if isinstance(old, dict):
+        return all(name in new and includes(new[name], old[name]) for name in old)
+    return new == old
+
+
+@pytest.mark.parametrize("fixture", sorted(DATA.glob("stores/*/")), ids=lambda path: path.name)
+def test_an_old_store_opens_whole(start_server, tmp_path, fixture):
+    (tmp_path / "store.db").write_bytes(gzip.decompress((fixture / "store.db.gz").read_bytes()))
+    (tmp_path / "tokens").write_bytes((fixture / "tokens").read_bytes())
+    (tmp_path / "server.toml").write_text("jobs.keep_records = inf")
+    expected = json.loads((fixture / "expected.json").read_text())
+    server = start_server("--config", tmp_path / "server.toml", data_dir=tmp_path)
+    api = Api(server, expected["token"])
+
+    for job in expected["jobs"]:
+        assert includes(MessageToDict(api.GetJob(job=job["id"])), job)
+    for entry in expected["results"]:
+        old = ParseDict(entry["result"], Result())
+        assert includes(MessageToDict(api.GetResult(key=old.key)), entry["result"])
+        assert np.allclose(values_of(api, old.key), entry["values"], rtol=1e-12, atol=1e-14)
+        # While a solver's numbers stay the same, so must its keys and its checkpoints.
+        again = api.run(old.spec)
+        if api.GetResult(key=again.key).numerics_version == old.numerics_version:
+            assert (again.key, again.cache) == (old.key, Job.HIT)
+            if old.steps:
+                old.spec.output.times[:] = [old.last_time + 0.1]
+                assert api.run(old.spec).cache == Job.EXTENDED
+
+    unfinished = api.GetJob(job=expected["unfinished"]["id"])
+    reached = unfinished.time_reached
+    assert reached >= expected["unfinished"]["timeReached"]
+    unfinished = api.watch_until(unfinished, lambda job: job.error or job.time_reached > reached)
+    assert not unfinished.error or "other numerics" in unfinished.error
+    assert "damaged" not in server.log and "discarding" not in server.log
+
+
+def make(fixture):
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server:
+        token = administer(server.start().data_dir, "token", "add", "ada").stdout.strip()
+        api = Api(server, token)
+        jobs = [api.wait(api.Submit(spec=spec, request_id=str(n))) for n, spec in enumerate(SPECS)]
+        assert [job.state for job in jobs] == [Job.DONE] * 4 + [Job.FAILED]
+        api.PinResult(key=jobs[0].key, pinned=True)
+        results = [
+            {"result": MessageToDict(api.GetResult(key=job.key)), "values": values_of(api, job.key)}
+            for job in jobs
+        ]
+        for entry in results:
+            del entry["result"]["lastUsedAt"]
+        running = api.Submit(spec=small_spec([NEVER]))
+        running = api.watch_until(running, lambda job: job.time_reached)
+        server.stop()
+
+        copy = Path(folder) / "copy"
+        administer(server.data_dir, "backup", copy)
+        fixture.mkdir(parents=True)
+        (fixture / "store.db.gz").write_bytes(gzip.compress((copy / "store.db").read_bytes()))
+        (fixture / "tokens").write_bytes((copy / "tokens").read_bytes())
+    expected = {
+        "token": token,
+        "jobs": [MessageToDict(job) for job in jobs],
+        "results": results,
+        "unfinished": MessageToDict(running),
+    }
+    (fixture / "expected.json").write_text(json.dumps(expected) + "\n")
+
+
+if __name__ == "__main__":
+    make(Path(sys.argv[1]))
