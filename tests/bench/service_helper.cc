@@ -1,6 +1,6 @@
 // The parts of service.py that Python would slow down.
 //
-//   fill FILE COUNT                  adds results of 13 small frames to a store, up to COUNT
+//   fill FILE COUNT                  fills an empty store with results of 13 small frames
 //   lookup ADDRESS COUNT             median seconds of a health check, and of a look-up among them
 //   stream ADDRESS KEY               bytes and seconds of a stream of frames
 //   bare CHUNKS BYTES                serves that many chunks from memory, for any key
@@ -18,13 +18,14 @@
 
 #include "pipewave/v1/service.grpc.pb.h"
 #include "server/store/clock.h"
+#include "server/store/spec_fields.h"
 #include "server/store/store.h"
 
 namespace pipewave::server {
 namespace {
 
 constexpr int kSnapshots = 12;
-constexpr int kCalls = 3000;
+constexpr int kCalls = 2000;
 
 void Require(bool condition, const std::string& what) {
   if (!condition) throw std::runtime_error(what);
@@ -40,17 +41,26 @@ void Fill(const std::string& file, int count) {
   spec.pipe.sine = {0.6, 0.4};
   spec.domain = {.start = -800, .end = 800};
   spec.initial.gaussian = {0.1, 5, 0};
-  for (auto number = static_cast<int>(store.cache.Totals()->results); number < count; ++number) {
-    spec.gas.density = DensityOf(number);
-    const Identity identity = *Identify(spec);
-    Require(store.results.Create(identity, {}, {}).ok(), "cannot create a result");
-    const Status added = store.database->Write(Commit::kLazy, [&](Sql& sql) {
+  spec.gas.density = DensityOf(0);
+  Require(store.results.Create(*Identify(spec), {}, {}).ok(), "cannot create a result");
+  // The others are copies of that row, since a transaction for each would take minutes.
+  const Status added = store.database->Write(Commit::kLazy, [&](Sql& sql) {
+    sql.RunScript("PRAGMA cache_size = -1000000");
+    for (int number = 0; number < count; ++number) {
+      spec.gas.density = DensityOf(number);
+      const Identity identity = *Identify(spec);
+      sql.Run(
+          "INSERT OR IGNORE INTO results (key, solver, numerics_version, release, created_at,"
+          " used_at, sizing, outline) SELECT ?, solver, numerics_version, release, created_at,"
+          " used_at, sizing, outline FROM results WHERE id = 1",
+          identity.key);
+      PutBlob(sql, {identity.key, BlobKind::kSpec, 0}, EncodeSpec(identity.spec));
       for (int time = 0; time <= kSnapshots; ++time) {
         PutBlob(sql, {identity.key, BlobKind::kFrame, 1.0 * time}, "stands for a frame");
       }
-    });
-    Require(added.ok(), added.message());
-  }
+    }
+  });
+  Require(added.ok(), added.message());
 }
 
 std::shared_ptr<grpc::Channel> Connect(const std::string& address) {

@@ -96,9 +96,8 @@ class MixedLoad:
     ],
 )
 def test_kills_at_random_moments_lose_nothing(configured, start_server, rounds, journal):
-    api = configured(
-        f'workers = 2\ncache.journal = "{journal}"\n[jobs]\ncheckpoint_interval = 0.005\nturn = 0.05'
-    )
+    hasty = "[jobs]\ncheckpoint_interval = 0.005\nturn = 0.05"
+    api = configured(f'workers = 2\ncache.journal = "{journal}"\n{hasty}')
     load = MixedLoad(api)
     moments = random.Random(rounds)
     interrupted = 0
