@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <tuple>
+#include <type_traits>
 
 #include "core/base/quadrature.h"
 
@@ -13,16 +13,15 @@ constexpr int64_t kMostTerms = 32;
 
 // The part of an element that lies in one cell, from and to a share of the way along it.
 struct Overlap {
-  int64_t element;  // Within the period.
+  int64_t element;
   double from, to;
   double weight;  // Its share of the cell.
 };
 
-void FindOverlaps(const std::vector<double>& edges, int64_t cell, int64_t cells_per_period,
-                  std::vector<Overlap>& overlaps) {
+void AppendOverlaps(const std::vector<double>& edges, int64_t cell, int64_t cells_per_period,
+                    std::vector<Overlap>& overlaps) {
   const double start = static_cast<double>(cell) / static_cast<double>(cells_per_period);
   const double end = static_cast<double>(cell + 1) / static_cast<double>(cells_per_period);
-  overlaps.clear();
   int64_t e = std::upper_bound(edges.begin(), edges.end(), start) - edges.begin() - 1;
   for (; e < std::ssize(edges) && edges[e] < end; ++e) {
     const double left = edges[e];
@@ -65,6 +64,86 @@ double MeanOfSubcells(const StoredDoubles& values, int64_t first, int64_t count,
   return values[first + low] + departure;
 }
 
+struct StoredElements {
+  int64_t terms, subcells;
+  const std::vector<double>& edges;
+  const std::vector<int64_t>& divided;
+  std::array<Field, 2> fields;
+};
+
+// The overlaps of `count` consecutive cells from `lead` on, which serve in every period of a range.
+class CellTable {
+ public:
+  CellTable(const StoredElements& stored, const CellRange& range, int64_t lead, int64_t count)
+      : stored_(stored), range_(range), lead_(lead) {
+    const GaussRule rule(static_cast<int>(stored.terms + 1) / 2);
+    for (int64_t cell = range.first + lead; cell < range.first + lead + count; ++cell) {
+      const size_t first = overlaps_.size();
+      AppendOverlaps(stored.edges, cell % range.cells_per_period, range.cells_per_period,
+                     overlaps_);
+      for (Overlap& overlap : std::span(overlaps_).subspan(first)) {
+        overlap.element += cell / range.cells_per_period * std::ssize(stored.edges);
+        AppendLegendreMeans(rule, overlap, stored.terms, means_);
+      }
+      ends_.push_back(overlaps_.size());
+    }
+  }
+
+  template <typename Count>
+  void Average(Count terms, std::span<double> density, std::span<double> mass_flux) const {
+    int64_t shift = 0;
+    for (int64_t first = lead_; first < range_.count; first += range_.cells_per_period) {
+      const int64_t count = std::min(std::ssize(ends_), range_.count - first);
+      size_t part = 0;
+      for (int64_t cell = 0; cell < count; ++cell) {
+        // Summing departures from one value keeps even gas exactly even.
+        const Pair base = MeanOver(terms, part, shift);
+        Pair departure{};
+        for (++part; part < ends_[cell]; ++part) {
+          const Pair value = MeanOver(terms, part, shift);
+          departure[0] += overlaps_[part].weight * (value[0] - base[0]);
+          departure[1] += overlaps_[part].weight * (value[1] - base[1]);
+        }
+        density[first + cell] = base[0] + departure[0];
+        mass_flux[first + cell] = base[1] + departure[1];
+      }
+      shift += std::ssize(stored_.edges);
+    }
+  }
+
+ private:
+  using Pair = std::array<double, 2>;  // Density and mass flux.
+
+  template <typename Count>
+  [[gnu::always_inline]] Pair MeanOver(Count terms, size_t part, int64_t shift) const {
+    const int64_t e = overlaps_[part].element + shift;
+    const auto& [density, mass_flux] = stored_.fields;
+    if (!stored_.divided.empty()) {
+      const auto found = std::lower_bound(stored_.divided.begin(), stored_.divided.end(), e);
+      if (found != stored_.divided.end() && *found == e) {
+        const int64_t first = (found - stored_.divided.begin()) * stored_.subcells;
+        return {MeanOfSubcells(density.subcells, first, stored_.subcells, overlaps_[part]),
+                MeanOfSubcells(mass_flux.subcells, first, stored_.subcells, overlaps_[part])};
+      }
+    }
+    const int64_t count = terms;
+    Pair sum{};
+#pragma GCC unroll 5
+    for (int64_t k = 1; k < count; ++k) {
+      sum[0] += means_[part * terms + k] * density.coefficients[e * terms + k];
+      sum[1] += means_[part * terms + k] * mass_flux.coefficients[e * terms + k];
+    }
+    return {sum[0] + density.coefficients[e * terms], sum[1] + mass_flux.coefficients[e * terms]};
+  }
+
+  StoredElements stored_;
+  CellRange range_;
+  int64_t lead_;
+  std::vector<Overlap> overlaps_;
+  std::vector<size_t> ends_;  // Of each cell's overlaps.
+  std::vector<double> means_;
+};
+
 }  // namespace
 
 Frame MakeElementFrame(const FrameHeader& header, const ElementSolution& solution) {
@@ -103,44 +182,17 @@ Status AverageElementFrame(const FrameHeader& header, ByteReader& body, const Ce
     return Error(Code::kDamaged, "a frame's elements do not fit its header");
   }
 
-  const GaussRule rule(static_cast<int>(terms + 1) / 2);
-  const int64_t per_period = range.cells_per_period;
-  std::vector<Overlap> overlaps;
-  std::vector<double> means;
-  // Both fields at once, so that the processor can overlap their sums.
-  const auto average = [&](int64_t period) {
-    // Summing departures from one value keeps even gas exactly even.
-    std::array<double, 2> base{};
-    std::array<double, 2> departure{};
-    for (size_t part = 0; part < overlaps.size(); ++part) {
-      const int64_t e = period * std::ssize(edges) + overlaps[part].element;
-      const auto found = std::lower_bound(divided.begin(), divided.end(), e);
-      std::array<double, 2> value{};
-      if (found != divided.end() && *found == e) {
-        const int64_t first = (found - divided.begin()) * subcells;
-        value = {MeanOfSubcells(fields[0].subcells, first, subcells, overlaps[part]),
-                 MeanOfSubcells(fields[1].subcells, first, subcells, overlaps[part])};
-      } else {
-        for (int64_t k = 1; k < terms; ++k) {
-          value[0] += means[part * terms + k] * polynomials[0][e * terms + k];
-          value[1] += means[part * terms + k] * polynomials[1][e * terms + k];
-        }
-        value = {value[0] + polynomials[0][e * terms], value[1] + polynomials[1][e * terms]};
-      }
-      if (part == 0) base = value;
-      departure[0] += overlaps[part].weight * (value[0] - base[0]);
-      departure[1] += overlaps[part].weight * (value[1] - base[1]);
-    }
-    return std::pair(base[0] + departure[0], base[1] + departure[1]);
-  };
-  // Cells at one place in the period share their overlaps.
-  for (int64_t lead = 0; lead < std::min(per_period, range.count); ++lead) {
-    FindOverlaps(edges, (range.first + lead) % per_period, per_period, overlaps);
-    means.clear();
-    for (const Overlap& overlap : overlaps) AppendLegendreMeans(rule, overlap, terms, means);
-    int64_t period = (range.first + lead) / per_period;
-    for (int64_t i = lead; i < range.count; i += per_period) {
-      std::tie(density[i], mass_flux[i]) = average(period++);
+  const StoredElements stored{terms, subcells, edges, divided, fields};
+  // Cells at one place in the period share their overlaps. A few places at a time stay in cache.
+  constexpr int64_t kPlaces = 256;
+  const int64_t places = std::min(range.cells_per_period, range.count);
+  for (int64_t lead = 0; lead < places; lead += kPlaces) {
+    const CellTable table(stored, range, lead, std::min(kPlaces, places - lead));
+    // The default degree gets a loop that the compiler can unroll.
+    if (terms == 6) {
+      table.Average(std::integral_constant<int64_t, 6>(), density, mass_flux);
+    } else {
+      table.Average(terms, density, mass_flux);
     }
   }
   return {};
