@@ -80,12 +80,13 @@ std::vector<double> Run::TimesFrom(double position, double worthwhile_seconds) c
                    wish.missing.end(), std::back_inserter(merged));
     times = std::move(merged);
   }
-  for (size_t i = 0; i < times.size(); position = times[i++]) {
+  for (size_t i = 0; i < times.size(); ++i) {
     const double skipped = StartFor(times[i], checkpoints_) - position;
     if (skipped > 0 && skipped * pace_ >= worthwhile_seconds) {
       times.resize(i);
       break;
     }
+    position = times[i];
   }
   return times;
 }

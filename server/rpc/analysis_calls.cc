@@ -50,7 +50,7 @@ class StoredFrames {
       return Status(Code::kBreakdown, cursor_.Reason());
     }
     cursor_.Advance();
-    return std::string_view(bytes_);
+    return std::string_view{bytes_};
   }
 
  private:

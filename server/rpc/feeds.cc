@@ -17,7 +17,7 @@ constexpr size_t kSmallestSharedFrame = 10'000'000;
 
 std::span<double> AsDoubles(std::string& bytes, int64_t count) {
   // A string this long lies on the heap, which is aligned for any number.
-  if (bytes.capacity() < sizeof bytes) bytes.reserve(sizeof bytes);
+  if (bytes.capacity() < sizeof(std::string)) bytes.reserve(sizeof(std::string));
   bytes.resize(count * sizeof(double));
   return {reinterpret_cast<double*>(bytes.data()), static_cast<size_t>(count)};
 }
