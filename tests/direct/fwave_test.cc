@@ -160,6 +160,15 @@ TEST(Fwave, SaysThatItCannotFollowAChokedThroat) {
   EXPECT_EQ(outcome.frames.size(), 1);
 }
 
+TEST(Fwave, BernoulliJunctionIsStableByDefaultAndWarnsOtherwise) {
+  const std::string setting =
+      "direct = { scheme = 'fwave', junction = 'bernoulli', cells_per_period = 16 }";
+  const Outcome outcome =
+      ExpectNearReference("direct/step-2-wall", 0.35, {setting, "output.times = [300]"});
+  EXPECT_FALSE(outcome.FindWarning("long_time_step"));
+  EXPECT_TRUE(Solve(SmallSpec({setting, "direct.cfl = 0.7"})).FindWarning("long_time_step"));
+}
+
 TEST(Fwave, WarnsOfStepsAndOfCellsThatMissThePipe) {
   const Overrides fwave = {"direct.scheme = 'fwave'", "output.times = [0]"};
   const Outcome stepped = Solve(SmallSpec(fwave));

@@ -39,7 +39,9 @@ Status Canonicalize(Spec& spec) {
   direct.junction = direct.junction.value_or("mean");
   direct.limiter = direct.limiter.value_or("mc");
   if (direct.order == 1) direct.limiter.reset();
-  if (!direct.time_step) direct.cfl = direct.cfl.value_or(0.9);
+  if (!direct.time_step) {
+    direct.cfl = direct.cfl.value_or(direct.junction == "bernoulli" ? kSafeBernoulliCfl : 0.9);
+  }
   return {};
 }
 

@@ -160,6 +160,14 @@ class FwaveSolver : public Solver {
            "fwave is only first order at steps in the area, so its error is large; check it with "
            "`pipewave converge`, or use direct.scheme = \"dg\"");
     }
+    const double cfl = settings_.cfl.value_or(TimeStep() * speed_ / dx_);
+    if (problem.pipe.has_steps() && settings_.junction == "bernoulli" && cfl > kSafeBernoulliCfl) {
+      Warn(
+          "long_time_step",
+          fmt::format("at a CFL number of {:.3g}, direct.junction = \"bernoulli\" slowly amplifies "
+                      "waves at steps; set direct.cfl to {} or less",
+                      cfl, kSafeBernoulliCfl));
+    }
     double mean = 0;
     double mean_inverse = 0;
     for (const double area : tiles_.areas()) {
