@@ -37,8 +37,8 @@ def fastest(*runs, rounds=5):
 
 
 def update_seconds(report):
-    """For each cell and step, without the start."""
-    return (report["seconds"] - report["start_seconds"]) / report["cells"] / report["steps"]
+    """For each cell and step, without the start and the frames."""
+    return report["stepping_seconds"] / report["cells"] / report["steps"]
 
 
 @functools.cache
@@ -58,7 +58,7 @@ def pyclaw():
 
 def against_pyclaw():
     theirs = pyclaw()["moving_step_seconds"] / 200_000
-    [fwave] = fastest(lambda: solve(MOVING, PAPERS, "output.times = [0.5]"))
+    [fwave] = fastest(lambda: solve(MOVING, PAPERS, "output.times = [0.2]"), rounds=25)
     ours = update_seconds(fwave)
     yield (
         "`fwave` cell updates a second against PyClaw, 200,000 cells in motion",
@@ -80,7 +80,7 @@ def against_pyclaw():
 
 
 def scaling():
-    for scheme, setting, end in (("dg", "direct.scheme = 'dg'", 40), ("fwave", PAPERS, 0.05)):
+    for scheme, setting, end in (("dg", "direct.scheme = 'dg'", 40), ("fwave", PAPERS, 0.06)):
 
         def run(periods, time, threads=1, setting=setting):
             overrides = (MOVING, setting, f"domain.end = {periods}", f"output.times = [{time}]")
@@ -167,9 +167,9 @@ def error_against_time():
             (report["steps"] * pyclaw()["pulse_step_seconds"][str(cells)], *report["errors"])
             for cells, report in papers.items()
         ],
-        "fwave": points(fwave(cells, "junction = 'mean'") for cells in (16, 32, 64, 128)),
+        "fwave": points(fwave(cells, "junction = 'mean'") for cells in (16, 32, 64)),
         "fwave, bernoulli": points(
-            fwave(cells, "junction = 'bernoulli'") for cells in (16, 32, 64, 128)
+            fwave(cells, "junction = 'bernoulli'") for cells in (16, 32, 64)
         ),
         "dg, degrees 2 to 6": points(f"degree = {degree}" for degree in range(2, 7)),
     }

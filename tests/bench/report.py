@@ -13,12 +13,13 @@ PLOT_SETTINGS = """
 set terminal pngcairo size 1100,620 font 'sans,11' noenhanced
 set title 'step-2 at t = 300 on one core; each model against its own converged answer'
 set logscale xy
+set yrange [1e-5:2]
 set format y '%.0e'
 set xlabel 'seconds'
 set ylabel 'error'
 set grid
 set key outside right center
-set offsets graph 0.03, graph 0.03, graph 0.03, graph 0.03
+set offsets graph 0.03, graph 0.03, 0, 0
 """
 
 

@@ -1,7 +1,5 @@
 // Runs one spec through core alone, and prints what it took as a JSON object.
 
-#include <sys/resource.h>
-
 #include <CLI/CLI.hpp>
 #include <chrono>
 #include <ctime>
@@ -29,6 +27,17 @@ double WallSeconds() {
 }
 
 double ProcessorSeconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+// getrusage would also count what the parent held when it forked.
+int64_t PeakBytes() {
+  std::ifstream status("/proc/self/status");
+  std::string word;
+  int64_t kilobytes = 0;
+  while (status >> word && word != "VmHWM:") {
+  }
+  status >> kilobytes;
+  return kilobytes * 1024;
+}
 
 void WriteRows(const Frame& frame, int64_t cells_per_period, std::ostream& csv) {
   const Cells cells = CellsOf(frame, cells_per_period);
@@ -62,23 +71,26 @@ nlohmann::json Measure(const Options& options) {
   nlohmann::json report = {{"start_seconds", seconds},
                            {"errors", nlohmann::json::array()},
                            {"warnings", nlohmann::json::object()}};
+  double stepping_seconds = 0;
   for (const double time : times) {
-    const Frame frame = timed([&] { return FrameAt(*solver, time); });
+    stepping_seconds -= seconds;
+    timed([&] { return solver->AdvanceTowards(time, [] { return true; }); });
+    stepping_seconds += seconds;
+    const Frame frame = timed([&] { return solver->SnapshotAt(time); });
     if (reference.contains(time)) report["errors"].push_back(ErrorOf(frame, reference.at(time)));
     if (csv) WriteRows(frame, options.cells_per_period, csv);
   }
   for (const Warning& warning : solver->warnings())
     report["warnings"][warning.code] = warning.message;
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
   report.update({{"seconds", seconds},
+                 {"stepping_seconds", stepping_seconds},
                  {"processor_seconds", processor_seconds},
                  {"estimated_seconds", plan.cost.seconds_until(times.back())},
                  {"steps", solver->steps()},
                  {"time", solver->time()},
                  {"cells", plan.cost.cells},
                  {"settings", plan.settings},
-                 {"peak_bytes", usage.ru_maxrss * 1024}});
+                 {"peak_bytes", PeakBytes()}});
   return report;
 }
 

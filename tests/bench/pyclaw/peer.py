@@ -58,9 +58,9 @@ def measure(library, cells_per_period, density):
     solver.cfl_desired = 0.5
     solver.dt = solver.dt_initial = 0.1 / cells_per_period
     solver.evolve_to_time(solution)
-    steps = 10_000 // cells_per_period
+    steps = 3000 // cells_per_period
     best = float("inf")
-    for _ in range(7):
+    for _ in range(25):
         start = time.process_time()
         for _ in range(steps):
             solver.evolve_to_time(solution)
